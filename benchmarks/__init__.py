@@ -1,0 +1,1 @@
+"""Benchmarks. Each one times simplexd beside a peer in the same run."""

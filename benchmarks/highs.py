@@ -1,0 +1,25 @@
+"""HiGHS, as a peer for benchmarks and an oracle for tests."""
+
+import highspy
+
+from solver.model import Model
+from solver.problem import Problem
+
+
+def load(model: Model | Problem, **options: object) -> highspy.Highs:
+    """Hand a model to a quiet, one-thread HiGHS simplex, ready to `run`."""
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = model.columns, model.rows
+    lp.col_cost_, lp.offset_ = model.cost, model.constant
+    lp.col_lower_, lp.col_upper_ = model.lower, model.upper
+    lp.row_lower_, lp.row_upper_ = model.row_lower, model.row_upper
+    lp.a_matrix_.start_ = model.start
+    lp.a_matrix_.index_ = model.index
+    lp.a_matrix_.value_ = model.value
+    if isinstance(model, Model) and model.sign < 0:
+        lp.sense_ = highspy.ObjSense.kMaximize
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "solver": "simplex", "threads": 1, **options}.items():
+        highs.setOptionValue(name, value)
+    highs.passModel(lp)
+    return highs

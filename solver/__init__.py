@@ -1,0 +1,1 @@
+"""The mathematics of simplexd, as a plain library."""

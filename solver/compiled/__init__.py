@@ -1,0 +1,1 @@
+"""The bridge to Numba. Importing it loads Numba, which only the revised engine needs."""

@@ -1,0 +1,270 @@
+"""Named records of arrays and scalars that kernels receive by pointer.
+
+Numba passes a tuple of arrays by value, seven words an array, and checks each signed index for
+wrap-around. A Struct is one pointer, and its arrays index as in C: negative indices are errors.
+That makes calls, dispatch from Python and compilation several times cheaper.
+
+    class Stack(Struct):
+        size: int
+        items: Indices
+
+Python sees NumPy arrays and numbers, and does all allocation. A kernel may read and write the
+scalars and the arrays' elements, take `len` of an array and pass it on; it cannot slice an array
+or put another in its place. Integer elements are read as int64. NUMBA_BOUNDSCHECK=1 checks
+every index.
+"""
+
+import ctypes
+import operator
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple, get_type_hints
+
+import numpy as np
+from llvmlite import ir
+from numba import config, types
+from numba.core import cgutils
+from numba.core.imputils import lower_builtin, lower_getattr_generic, lower_setattr_generic
+from numba.core.typing.templates import (
+    AbstractTemplate,
+    AttributeTemplate,
+    infer_getattr,
+    infer_global,
+    signature,
+)
+from numba.extending import NativeValue, models, register_model, unbox
+
+from solver.numbers import Codes, Floats, Indices, Longs
+
+_WORD = ir.IntType(64)
+_SCALARS = {int: types.int64, bool: types.boolean, float: types.float64}
+_ELEMENTS = {Floats: np.float64, Indices: np.int32, Longs: np.int64, Codes: np.int8}
+
+
+class _SpanType(types.Type):
+    """An array field: a data pointer and a length."""
+
+    def __init__(self, element: str) -> None:
+        self.element = getattr(types, element)
+        self.loaded = self.element if element == "float64" else types.int64
+        super().__init__(f"span[{element}]")
+
+
+class _Field(NamedTuple):
+    word: int
+    type: Any
+
+
+class _StructType(types.Type):
+    def __init__(self, name: str, fields: dict[str, _Field]) -> None:
+        self.fields = fields
+        super().__init__(name)
+
+
+class Struct:
+    """Subclass it with annotated fields: int, float, bool, an array type or another Struct.
+
+    Scalars start at zero. Every array and Struct field must be given to the constructor.
+    """
+
+    _numba_type_: ClassVar[Any]
+    _size: ClassVar[int]
+    _required: ClassVar[frozenset[str]]
+
+    def __init_subclass__(cls) -> None:
+        fields: dict[str, _Field] = {}
+        word, required = 0, []
+        for name, hint in get_type_hints(cls).items():
+            if name.startswith("_"):
+                continue
+            if hint in _SCALARS:
+                kind, access = _SCALARS[hint], _scalar_property(word, hint)
+            elif hint in _ELEMENTS:
+                dtype = np.dtype(_ELEMENTS[hint])
+                kind, access = _SpanType(dtype.name), _array_property(word, name, dtype)
+            else:
+                kind, access = hint._numba_type_, _struct_property(word, name)
+            if hint not in _SCALARS:
+                required.append(name)
+            fields[name] = _Field(word, kind)
+            setattr(cls, name, access)
+            word += 2 if hint in _ELEMENTS else 1
+        cls._size, cls._required = word, frozenset(required)
+        cls._numba_type_ = _StructType(f"{cls.__module__}.{cls.__name__}", fields)
+
+    def __init__(self, **values: Any) -> None:
+        if missing := self._required - values.keys():
+            raise TypeError(f"{type(self).__name__} needs {sorted(missing)}")
+        if unknown := values.keys() - self._numba_type_.fields.keys():
+            raise TypeError(f"{type(self).__name__} has no {sorted(unknown)}")
+        memory = (ctypes.c_int64 * self._size)()
+        self._address = ctypes.addressof(memory)
+        raw = memoryview(memory).cast("B")
+        self._integers, self._floats = raw.cast("q"), raw.cast("d")
+        self._held: dict[str, Any] = {}
+        for name, value in values.items():
+            setattr(self, name, value)
+
+
+def _scalar_property(word: int, kind: type) -> property:
+    view = operator.attrgetter("_floats" if kind is float else "_integers")
+
+    def write(self: Struct, value: Any) -> None:
+        view(self)[word] = kind(value)
+
+    return property(lambda self: kind(view(self)[word]), write)
+
+
+def _array_property(word: int, name: str, dtype: np.dtype[Any]) -> property:
+    def write(self: Struct, array: Any) -> None:
+        if array.dtype != dtype or array.ndim != 1:
+            raise TypeError(f"{name} takes a vector of {dtype}, not {array.dtype}")
+        try:
+            address = ctypes.addressof(ctypes.c_char.from_buffer(array))
+        except (TypeError, ValueError):  # Read-only, empty or strided.
+            array = np.ascontiguousarray(array)
+            address = array.ctypes.data
+        self._held[name] = array
+        self._integers[word] = address
+        self._integers[word + 1] = len(array)
+
+    return property(lambda self: self._held[name], write)
+
+
+def _struct_property(word: int, name: str) -> property:
+    def write(self: Struct, other: Struct) -> None:
+        self._held[name] = other
+        self._integers[word] = other._address
+
+    return property(lambda self: self._held[name], write)
+
+
+@register_model(_SpanType)
+class _SpanModel(models.StructModel):
+    def __init__(self, manager: Any, span: _SpanType) -> None:
+        members = [("data", types.CPointer(span.element)), ("length", types.int64)]
+        super().__init__(manager, span, members)
+
+
+@register_model(_StructType)
+class _PointerModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _WORD.as_pointer())
+
+
+@unbox(_StructType)
+def _unbox_struct(kind: Any, instance: Any, c: Any) -> Any:
+    address = c.pyapi.object_getattr_string(instance, "_address")
+    pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), _WORD.as_pointer())
+    c.pyapi.decref(address)
+    return NativeValue(pointer)
+
+
+@infer_getattr
+class _StructAttributes(AttributeTemplate):
+    key = _StructType
+
+    def generic_resolve(self, struct: _StructType, name: str) -> Any:
+        return struct.fields[name].type if name in struct.fields else None
+
+
+def _tag(builder: Any, instruction: Any, alias_class: str) -> Any:
+    """Tell LLVM that this access overlaps only others of its class, as C's types would."""
+    module = builder.module
+    node = module.add_metadata([alias_class, module.add_metadata(["simplexd"]), _WORD(0)])
+    instruction.set_metadata("tbaa", module.add_metadata([node, node, _WORD(0)]))
+    return instruction
+
+
+def _slot(builder: Any, base: Any, word: int, content: Any) -> Any:
+    return builder.bitcast(builder.gep(base, [_WORD(word)], inbounds=True), content.as_pointer())
+
+
+def _load_fixed(builder: Any, base: Any, word: int, content: Any) -> Any:
+    """Load a word that only Python writes, so that LLVM may hoist it out of any loop."""
+    load = builder.load(_slot(builder, base, word, content))
+    load.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return load
+
+
+def _stored_as(kind: Any) -> Any:
+    return types.int64 if kind == types.boolean else kind
+
+
+@lower_getattr_generic(_StructType)
+def _get_field(context: Any, builder: Any, struct: _StructType, base: Any, name: str) -> Any:
+    word, kind = struct.fields[name]
+    if isinstance(kind, _SpanType):
+        pointer = context.get_value_type(kind.element).as_pointer()
+        data = _load_fixed(builder, base, word, pointer)
+        return cgutils.pack_struct(builder, [data, _load_fixed(builder, base, word + 1, _WORD)])
+    if isinstance(kind, _StructType):
+        return _load_fixed(builder, base, word, _WORD.as_pointer())
+    stored = _stored_as(kind)
+    load = builder.load(_slot(builder, base, word, context.get_value_type(stored)))
+    return context.cast(builder, _tag(builder, load, f"{struct.name}.{name}"), stored, kind)
+
+
+@lower_setattr_generic(_StructType)
+def _set_field(context: Any, builder: Any, sig: Any, args: Any, name: str) -> None:
+    struct, given = sig.args
+    word, kind = struct.fields[name]
+    if kind not in _SCALARS.values():
+        raise TypeError(f"a kernel cannot replace {struct.name}.{name}")
+    stored = _stored_as(kind)
+    value = context.cast(builder, context.cast(builder, args[1], given, kind), kind, stored)
+    store = builder.store(value, _slot(builder, args[0], word, value.type))
+    _tag(builder, store, f"{struct.name}.{name}")
+
+
+def _span_operation(function: Any, resolve: Callable[..., Any]) -> None:
+    class Template(AbstractTemplate):
+        def generic(self, args: Any, keywords: Any) -> Any:
+            return resolve(*args) if args and isinstance(args[0], _SpanType) else None
+
+    infer_global(function)(Template)
+
+
+def _type_get(span: _SpanType, at: Any) -> Any:
+    return signature(span.loaded, span, types.int64) if isinstance(at, types.Integer) else None
+
+
+def _type_set(span: _SpanType, at: Any, value: Any) -> Any:
+    if not isinstance(at, types.Integer):
+        return None
+    if isinstance(value, types.Float) and span.element != types.float64:
+        return None
+    return signature(types.none, span, types.int64, span.loaded)
+
+
+_span_operation(len, lambda span: signature(types.int64, span))
+_span_operation(operator.getitem, _type_get)
+_span_operation(operator.setitem, _type_set)
+
+
+def _element(context: Any, builder: Any, span: Any, at: Any) -> Any:
+    if config.BOUNDSCHECK:
+        outside = builder.icmp_unsigned(">=", at, builder.extract_value(span, 1))
+        with cgutils.if_unlikely(builder, outside):
+            message = f"index out of bounds in {builder.function.name}"
+            context.call_conv.return_user_exc(builder, IndexError, (message,))
+    return builder.gep(builder.extract_value(span, 0), [at], inbounds=True)
+
+
+@lower_builtin(len, _SpanType)
+def _length(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    return builder.extract_value(args[0], 1)
+
+
+@lower_builtin(operator.getitem, _SpanType, types.Integer)
+def _get_element(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    span = sig.args[0]
+    load = _tag(builder, builder.load(_element(context, builder, *args)), span.name)
+    return context.cast(builder, load, span.element, span.loaded)
+
+
+@lower_builtin(operator.setitem, _SpanType, types.Integer, types.Number)
+def _set_element(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    span = sig.args[0]
+    value = context.cast(builder, args[2], span.loaded, span.element)
+    _tag(builder, builder.store(value, _element(context, builder, *args[:2])), span.name)
+    return context.get_dummy_value()

@@ -1,0 +1,91 @@
+"""A result as the JSON values of the API."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from solver.errors import NotAvailableError
+from solver.numbers import Vector, to_json
+from solver.result import Conflict, Result, Sensitivity
+
+NO_EXACT_VALUES = (
+    'This result has no exact values. Solve with "exact": true or with "method": "tableau".'
+)
+
+
+def result_document(result: Result, exact: bool = False) -> dict[str, Any]:
+    """Describe a result. With `exact`, model quantities are strings such as "28/3"."""
+    if exact and not result.exact:
+        raise NotAvailableError(NO_EXACT_VALUES)
+    model, answer = result.model, result.answer
+    document: dict[str, Any] = {
+        "status": result.status.value,
+        "objective": to_json(answer.objective, exact),
+        "method": result.method.value,
+        "iterations": result.iterations,
+        "seconds": result.seconds,
+        "warnings": list(result.warnings),
+        "verification": _verification(result),
+    }
+    for key, names, values in (
+        ("variables", model.variable_names, answer.variables),
+        ("activities", model.constraint_names, answer.activities),
+        ("duals", model.constraint_names, answer.duals),
+        ("reduced_costs", model.variable_names, answer.reduced_costs),
+        ("farkas", model.constraint_names, answer.farkas),
+        ("ray", model.variable_names, answer.ray),
+    ):
+        if values is not None:
+            document[key] = dict(zip(names, _quantities(values, exact), strict=True))
+    if result.basis is not None:
+        document["basis"] = result.basis
+    if answer.crossed_variables or answer.crossed_constraints:
+        document["crossed_bounds"] = {
+            "variables": [model.variable_names[j] for j in answer.crossed_variables],
+            "constraints": [model.constraint_names[i] for i in answer.crossed_constraints],
+        }
+    if result.sensitivity is not None:
+        document["sensitivity"] = _sensitivity(result, result.sensitivity, exact)
+    if result.conflict is not None:
+        document["conflict"] = _conflict(result, result.conflict)
+    return document
+
+
+def _quantities(values: Vector, exact: bool) -> list[Any]:
+    if values.dtype != object and np.isfinite(values).all():
+        return list((values + 0.0).tolist())  # Adding zero turns -0.0 into 0.0.
+    return [to_json(value, exact) for value in values.tolist()]
+
+
+def _verification(result: Result) -> dict[str, Any] | None:
+    found = result.verification
+    if found is None:
+        return None
+    errors = {kind: to_json(error, exact=False) for kind, error in found.errors.items()}
+    return {
+        "arithmetic": found.arithmetic,
+        "passed": found.passed,
+        "tolerance": found.tolerance,
+        **errors,
+    }
+
+
+def _sensitivity(result: Result, ranges: Sensitivity, exact: bool) -> dict[str, Any]:
+    def intervals(names: Sequence[str], lower: Vector, upper: Vector) -> dict[str, Any]:
+        ends = zip(names, _quantities(lower, exact), _quantities(upper, exact), strict=True)
+        return {name: {"lower": low, "upper": high} for name, low, high in ends}
+
+    return {
+        "costs": intervals(result.model.variable_names, ranges.cost_lower, ranges.cost_upper),
+        "rhs": intervals(result.model.constraint_names, ranges.rhs_lower, ranges.rhs_upper),
+    }
+
+
+def _conflict(result: Result, conflict: Conflict) -> dict[str, Any]:
+    variables, constraints = result.model.variable_names, result.model.constraint_names
+    return {
+        "constraints": [{"name": constraints[i], "side": side} for i, side in conflict.constraints],
+        "bounds": [{"name": variables[j], "side": side} for j, side in conflict.bounds],
+        "irreducible": conflict.irreducible,
+    }

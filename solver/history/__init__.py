@@ -1,0 +1,1 @@
+"""The log of a solve, and the tableaus rebuilt from it."""

@@ -1,0 +1,125 @@
+"""The one form that every linear program takes.
+
+optimise  cost·x + constant
+such that row_lower ≤ A x ≤ row_upper,  lower ≤ x ≤ upper
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from solver.numbers import (
+    Floats,
+    Indices,
+    Mask,
+    Number,
+    Rational,
+    Vector,
+    as_written,
+    exact_vector,
+)
+from solver.problem import Problem
+
+Part: TypeAlias = Literal["cost", "constant", "value", "lower", "upper", "row_lower", "row_upper"]
+
+
+class Sense(StrEnum):
+    MIN = "min"
+    MAX = "max"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """A linear program, immutable and sparse.
+
+    A is held by columns: column j has `value[k]` in row `index[k]` for k from `start[j]` up to
+    `start[j + 1]`, with rows ascending, none repeated and no zero value. A missing side or bound
+    is ±inf. A lower side is never +inf nor an upper one -inf, but the two may be crossed.
+
+    A double stands for the shortest decimal that rounds to it. Where the number as written is
+    another (1/3, or twenty digits), `written[part][position]` holds it.
+    """
+
+    sense: Sense
+    cost: Floats
+    constant: float
+    start: Indices
+    index: Indices
+    value: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    variable_names: Sequence[str]
+    constraint_names: Sequence[str]
+    # True for a row whose name, c<row number>, was made up for it. None if there is no such row.
+    unnamed_rows: Mask | None = None
+    given_slacks: Mapping[int, str] = field(default_factory=dict)
+    written: Mapping[Part, Mapping[int, Rational]] = field(default_factory=dict)
+    name: str = ""
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name!r}: {self.rows} rows, {self.columns} columns>"
+
+    @property
+    def rows(self) -> int:
+        return len(self.row_lower)
+
+    @property
+    def columns(self) -> int:
+        return len(self.cost)
+
+    @property
+    def nonzeros(self) -> int:
+        return len(self.value)
+
+    @property
+    def sign(self) -> int:
+        """The factor that turns the objective into one to minimise."""
+        return 1 if self.sense is Sense.MIN else -1
+
+    @cached_property
+    def slack_names(self) -> Sequence[str]:
+        """A slack's name for every row, distinct from each other and from the variables."""
+        taken = {*self.variable_names, *self.given_slacks.values()}
+        unnamed = self.unnamed_rows if self.unnamed_rows is not None else np.zeros(self.rows, bool)
+        names = []
+        for row, made_up in enumerate(unnamed.tolist()):
+            name = self.given_slacks.get(row)
+            if name is None:
+                name = f"s{row + 1}" if made_up else f"s_{self.constraint_names[row]}"
+                while name in taken:
+                    name += "_"
+                taken.add(name)
+            names.append(name)
+        return names
+
+    def exact(self, part: Part) -> Vector:
+        """Return one of the arrays with its numbers as written. Infinities stay floats."""
+        distinct, position = np.unique(np.atleast_1d(getattr(self, part)), return_inverse=True)
+        numbers = exact_vector(map(as_written, distinct.tolist()))[position]
+        for at, number in self.written.get(part, {}).items():
+            numbers[at] = number
+        return numbers
+
+    @property
+    def exact_constant(self) -> Number:
+        return self.exact("constant")[0]
+
+    def problem(self) -> Problem:
+        """Return the numbers alone, as a minimisation."""
+        return Problem(
+            cost=self.sign * self.cost,
+            constant=self.sign * self.constant,
+            start=self.start,
+            index=self.index,
+            value=self.value,
+            lower=self.lower,
+            upper=self.upper,
+            row_lower=self.row_lower,
+            row_upper=self.row_upper,
+        )

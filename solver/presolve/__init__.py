@@ -1,0 +1,1 @@
+"""Reductions that shrink a problem before the simplex, each with its undo."""

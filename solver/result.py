@@ -1,0 +1,138 @@
+"""A checked answer, with its numbers reachable by name."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from solver.answer import BASIS_WORDS, Answer, Status
+from solver.model import Model
+from solver.numbers import Number, Vector
+from solver.options import Method
+
+Side = Literal["lower", "upper"]
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What the verifier found. `errors` holds the largest error of each kind that it checked."""
+
+    arithmetic: Literal["exact", "float"]
+    passed: bool
+    tolerance: float
+    errors: Mapping[str, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Sensitivity:
+    """The interval over which each cost and each right side keeps the basis optimal."""
+
+    cost_lower: Vector
+    cost_upper: Vector
+    rhs_lower: Vector
+    rhs_upper: Vector
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Sides of constraints and bounds of variables, by position, that cannot all hold."""
+
+    constraints: Sequence[tuple[int, Side]]
+    bounds: Sequence[tuple[int, Side]]
+    # False if the search was cut short, so that some members may be needless.
+    irreducible: bool
+
+
+class Named(Mapping[str, Number]):
+    """A vector read by name. `array` has the same numbers in the model's order."""
+
+    def __init__(self, names: Sequence[str], array: Vector) -> None:
+        self._names = names
+        self.array = array
+
+    @cached_property
+    def _numbers(self) -> dict[str, Number]:
+        return dict(zip(self._names, self.array.tolist(), strict=True))
+
+    def __getitem__(self, name: str) -> Number:
+        return self._numbers[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+    def __repr__(self) -> str:
+        return repr(self._numbers)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The outcome of `solve`. A quantity that the status does not give is None."""
+
+    model: Model
+    answer: Answer
+    method: Method
+    iterations: int
+    seconds: float
+    warnings: tuple[str, ...]
+    # None where there is no verdict to check: at a time or iteration limit.
+    verification: Verification | None
+    sensitivity: Sensitivity | None = None
+    conflict: Conflict | None = None
+
+    @property
+    def status(self) -> Status:
+        return self.answer.status
+
+    @property
+    def exact(self) -> bool:
+        """Whether the numbers are fractions rather than doubles."""
+        return self.answer.exact
+
+    @property
+    def objective(self) -> Number | None:
+        return self.answer.objective
+
+    @cached_property
+    def variables(self) -> Named | None:
+        return self._by_variable(self.answer.variables)
+
+    @cached_property
+    def reduced_costs(self) -> Named | None:
+        return self._by_variable(self.answer.reduced_costs)
+
+    @cached_property
+    def ray(self) -> Named | None:
+        return self._by_variable(self.answer.ray)
+
+    @cached_property
+    def activities(self) -> Named | None:
+        return self._by_constraint(self.answer.activities)
+
+    @cached_property
+    def duals(self) -> Named | None:
+        return self._by_constraint(self.answer.duals)
+
+    @cached_property
+    def farkas(self) -> Named | None:
+        return self._by_constraint(self.answer.farkas)
+
+    @cached_property
+    def basis(self) -> dict[str, dict[str, str]] | None:
+        """The final basis, in the form that `Options.warm_start` takes."""
+        if self.answer.basis is None:
+            return None
+        words = [BASIS_WORDS[code] for code in self.answer.basis.tolist()]
+        columns = self.model.columns
+        return {
+            "variables": dict(zip(self.model.variable_names, words[:columns], strict=True)),
+            "constraints": dict(zip(self.model.constraint_names, words[columns:], strict=True)),
+        }
+
+    def _by_variable(self, values: Vector | None) -> Named | None:
+        return None if values is None else Named(self.model.variable_names, values)
+
+    def _by_constraint(self, values: Vector | None) -> Named | None:
+        return None if values is None else Named(self.model.constraint_names, values)

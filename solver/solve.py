@@ -1,0 +1,139 @@
+"""Choose an engine, run it, check its answer and add what the options ask for."""
+
+import time
+from dataclasses import replace
+
+from solver import auto
+from solver.answer import Answer, Status
+from solver.errors import Fault, InputError
+from solver.history.log import Ending, MemoryLog, Observer
+from solver.model import Model
+from solver.numbers import Codes
+from solver.options import Method, Options
+from solver.result import Result, Verification
+from solver.run import OutOfTimeError, Run
+from solver.warm_start import match_basis
+
+_VERDICTS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
+
+
+def solve(model: Model, options: Options | None = None, observer: Observer | None = None) -> Result:
+    """Solve a model and verify the answer. `observer` receives the log, and may cancel.
+
+    Raises InputError if the options do not fit the model, as an illegal chosen pivot does not.
+    """
+    options = options or Options()
+    run = Run(observer, options.time_limit, options.iteration_limit)
+    start, warnings = None, list[str]()
+    if options.warm_start is not None:
+        start, warnings = match_basis(model, options.warm_start)
+
+    method, answer = _run_method(model, options, run, start)
+    if options.exact and not answer.exact and answer.basis is not None:
+        answer = _prove(model, answer, run)
+    answer, verification = _verified(model, answer)
+    if observer is not None:
+        observer.end(replace(run.ending or Ending(answer.status), status=answer.status))
+
+    result = Result(
+        model=model,
+        answer=answer,
+        method=method,
+        iterations=run.steps,
+        seconds=0.0,
+        warnings=(*warnings, *answer.warnings),
+        verification=verification,
+    )
+    result = _analysed(result, options, run.aside())
+    return replace(result, seconds=time.perf_counter() - run.started)
+
+
+def _run_method(
+    model: Model, options: Options, run: Run, start: Codes | None
+) -> tuple[Method, Answer]:
+    from solver.tableau.engine import solve_tableau
+
+    method = options.method
+    if options.pivots and method is Method.REVISED:
+        detail = 'Chosen pivots need a tableau method. Use "method": "tableau".'
+        raise InputError(Fault(detail, "/options/pivots"))
+    if options.pivots and method is Method.AUTO:
+        method = Method.TABLEAU
+    if method is Method.AUTO and auto.suits_tableau(model):
+        return _try_tableau_first(model, options, run, start)
+    if method in (Method.AUTO, Method.REVISED):
+        return Method.REVISED, _solve_revised(model, options, run, start)
+    return method, solve_tableau(model, replace(options, method=method), run, start)
+
+
+def _solve_revised(model: Model, options: Options, run: Run, start: Codes | None) -> Answer:
+    # Imported here, so that neither the API process nor a tableau job waits for Numba.
+    from solver.revised.engine import solve_revised
+
+    return solve_revised(model, run, presolve=options.presolve, start=start)
+
+
+def _try_tableau_first(
+    model: Model, options: Options, run: Run, start: Codes | None
+) -> tuple[Method, Answer]:
+    """Solve on trial with the log held back, so that a history only ever shows one engine."""
+    from solver.tableau.engine import OutOfWorkError, solve_tableau
+
+    log = MemoryLog()
+    trial = run.trial(log)
+    tableau_options = replace(options, method=Method.TABLEAU)
+    try:
+        answer = solve_tableau(model, tableau_options, trial, start, work_limit=auto.WORK_LIMIT)
+    except OutOfWorkError:
+        return Method.REVISED, _solve_revised(model, options, run, start)
+    if not options.exact and auto.is_marginal(model, answer):
+        second_log = MemoryLog()
+        second_trial = run.trial(second_log)
+        second = _solve_revised(model, options, second_trial, start)
+        if second.status in _VERDICTS and second.status is not answer.status:
+            run.adopt(second_trial, second_log)
+            warnings = (auto.rounding_warning(answer.status), *second.warnings)
+            return Method.REVISED, replace(second, warnings=warnings)
+    run.adopt(trial, log)
+    return Method.TABLEAU, answer
+
+
+def _prove(model: Model, answer: Answer, run: Run) -> Answer:
+    from solver.analysis.exact import prove
+
+    if answer.status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT):
+        return answer
+    return prove(model, answer, run)
+
+
+def _verified(model: Model, answer: Answer) -> tuple[Answer, Verification | None]:
+    from solver.verify import verify
+
+    if answer.status not in _VERDICTS:
+        return answer, None
+    verification = verify(model, answer)
+    if verification.passed:
+        return answer, verification
+    warning = f"The engine found the model {answer.status}, but the proof failed verification."
+    doubted = replace(answer, status=Status.IMPRECISE, warnings=(*answer.warnings, warning))
+    return doubted, verification
+
+
+def _analysed(result: Result, options: Options, run: Run) -> Result:
+    try:
+        if options.sensitivity and result.status is Status.OPTIMAL:
+            from solver.analysis.sensitivity import find_ranges
+
+            return replace(result, sensitivity=find_ranges(result.model, result.answer, run))
+        if options.conflict and result.status is Status.INFEASIBLE:
+            from solver.analysis.conflict import find_conflict
+
+            conflict = find_conflict(result.model, result.answer, run)
+            if conflict.irreducible:
+                return replace(result, conflict=conflict)
+            warning = "The search was cut short: the conflict may hold more members than it needs."
+            return replace(result, conflict=conflict, warnings=(*result.warnings, warning))
+    except OutOfTimeError:
+        warning = "The time limit passed before the analysis was done, so it is left out."
+        return replace(result, warnings=(*result.warnings, warning))
+    return result

@@ -1,0 +1,1 @@
+"""The textbook method on a dense tableau of fractions."""

@@ -1,0 +1,1 @@
+"""Jobs: the Redis store, the Celery app, the task and the reaper."""
