@@ -1,0 +1,85 @@
+"""Check an answer against the model as submitted, with no code from the engines.
+
+With r = A x for the rows' activities, and the objective as a minimisation:
+
+optimal     x and r lie within their bounds, d = c - Aᵀy, and a positive d or y belongs to
+            something at its lower bound, a negative one to something at its upper bound
+infeasible  the least value of (Aᵀy)·x within the bounds exceeds the most that the rows allow y·r
+unbounded   x is feasible, no bound or side stops x + t·ray, and c·ray is negative
+"""
+
+import math
+
+import numpy as np
+
+from solver import verify_exact, verify_float
+from solver.answer import BASIC, FREE, Answer, Status
+from solver.model import Model
+from solver.result import Verification
+
+_PARTS = {
+    Status.OPTIMAL: ("variables", "activities", "duals", "reduced_costs"),
+    Status.INFEASIBLE: ("farkas",),
+    Status.UNBOUNDED: ("variables", "activities", "ray"),
+}
+_BY_ROW = ("activities", "duals", "farkas")
+
+
+def verify(model: Model, answer: Answer) -> Verification:
+    """Check a verdict's certificate: exact numbers with no tolerance, doubles with one."""
+    errors = _errors(model, answer)
+    tolerance = 0.0 if answer.exact else verify_float.TOLERANCE
+    passed = all(error <= tolerance for error in errors.values())  # NaN fails.
+    return Verification("exact" if answer.exact else "float", passed, tolerance, errors)
+
+
+def _errors(model: Model, answer: Answer) -> dict[str, float]:
+    crossed = answer.crossed_variables or answer.crossed_constraints
+    if answer.status is Status.INFEASIBLE and crossed:
+        return {"certificate_error": 0.0 if _are_crossed(model, answer) else math.inf}
+    if not _is_complete(model, answer):
+        return {"certificate_error": math.inf}
+    checks = verify_exact if answer.exact else verify_float
+    with np.errstate(all="ignore"):  # Overflow ends in NaN or infinity, and either fails.
+        if answer.status is Status.OPTIMAL:
+            return dict(checks.optimal(model, answer))
+        if answer.status is Status.INFEASIBLE:
+            return dict(checks.infeasible(model, answer))
+        return dict(checks.unbounded(model, answer))
+
+
+def _are_crossed(model: Model, answer: Answer) -> bool:
+    """Doubles cannot tell every pair of written numbers apart, so this is exact for both."""
+    for positions, lower, upper in (
+        (answer.crossed_variables, model.exact("lower"), model.exact("upper")),
+        (answer.crossed_constraints, model.exact("row_lower"), model.exact("row_upper")),
+    ):
+        if not all(0 <= at < len(lower) and lower[at] > upper[at] for at in positions):
+            return False
+    return True
+
+
+def _is_complete(model: Model, answer: Answer) -> bool:
+    """Tell whether each part that the verdict needs is there, in finite numbers of its kind."""
+    if answer.status not in _PARTS:
+        return False
+    for part in _PARTS[answer.status]:
+        values = getattr(answer, part)
+        if values is None or values.shape != (model.rows if part in _BY_ROW else model.columns,):
+            return False
+        if answer.exact:
+            if not verify_exact.are_rational(values.tolist()):
+                return False
+        elif values.dtype != np.float64 or not np.isfinite(values).all():
+            return False
+    if answer.status is not Status.OPTIMAL:
+        return True
+    if answer.objective is None or answer.basis is None:
+        return False
+    if answer.exact and not verify_exact.are_rational([answer.objective]):
+        return False
+    return (
+        answer.basis.shape == (model.columns + model.rows,)
+        and np.count_nonzero(answer.basis == BASIC) == model.rows
+        and not np.count_nonzero((answer.basis < BASIC) | (answer.basis > FREE))
+    )
