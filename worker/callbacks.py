@@ -1,0 +1,128 @@
+"""Sending a signed POST when a job ends.
+
+What is due is kept in Redis, so a restart of anything loses no callback. A receiver may get the
+same one twice. The signature follows the Standard Webhooks specification.
+"""
+
+import base64
+import hmac
+import logging
+import threading
+import time
+from datetime import datetime
+
+import orjson
+import requests
+
+from solver.errors import InputError
+from worker.callback_policy import check_callback_url
+from worker.settings import Settings
+from worker.store import Job, UnavailableError
+from worker.store.work import WorkStore
+
+logger = logging.getLogger(__name__)
+
+# Several at once, so that a slow receiver does not hold up the rest.
+_SENDERS = 8
+_IDLE_PAUSE = 0.2
+_TIMEOUT = 5.0
+# Longer than connecting and waiting for the reply together.
+_LEASE = 15.0
+_LONGEST_DELAY = 3600.0
+
+
+def send_callbacks(settings: Settings) -> None:
+    """Deliver callbacks as they fall due, for ever."""
+    store = WorkStore(settings)
+    free = threading.Semaphore(_SENDERS)
+
+    def send(job_id: str) -> None:
+        try:
+            deliver(store, settings, job_id)
+        except UnavailableError:
+            logger.warning("callback not recorded: it will be sent again", extra={"job": job_id})
+        finally:
+            free.release()
+
+    while free.acquire():
+        threading.Thread(target=send, args=(_next_due(store),), daemon=True).start()
+
+
+def deliver(store: WorkStore, settings: Settings, job_id: str) -> None:
+    """Make one try, and record it."""
+    job = store.job(job_id)
+    if job is None or job.callback is None:
+        return
+    tries = job.callback["tries"] + 1
+    try:
+        # The operator may have withdrawn the host since the job was accepted.
+        check_callback_url(job.callback["url"], settings)
+    except InputError as refusal:
+        error: str | None = refusal.faults[0].detail
+        state = "failed"
+    else:
+        error = _post(job.callback["url"], job, settings.callback_secret)
+        given_up = tries >= settings.callback_tries
+        state = "delivered" if error is None else "failed" if given_up else "pending"
+    delay = min(2.0 ** min(tries - 1, 20), _LONGEST_DELAY) if state == "pending" else None
+    store.settle_callback(job_id, {"state": state, "tries": tries, "last_error": error}, delay)
+    level = logging.INFO if error is None else logging.WARNING
+    logger.log(level, "callback %s", state, extra={"job": job_id, "tries": tries, "error": error})
+
+
+def signature(secret: str, message_id: str, timestamp: str, body: bytes) -> str:
+    signed = f"{message_id}.{timestamp}.".encode() + body
+    return "v1," + base64.b64encode(hmac.digest(secret.encode(), signed, "sha256")).decode()
+
+
+def _next_due(store: WorkStore) -> str:
+    while True:
+        try:
+            if job_id := store.take_callback(_LEASE):
+                return job_id
+        except UnavailableError:
+            pass  # The supervisor logs outages.
+        time.sleep(_IDLE_PAUSE)
+
+
+def _post(url: str, job: Job, secret: str) -> str | None:
+    """Return what went wrong, if anything."""
+    body, timestamp = _body(job), str(int(time.time()))
+    headers = {
+        "Content-Type": "application/json",
+        "User-Agent": "simplexd",
+        "Webhook-Id": job.id,
+        "Webhook-Timestamp": timestamp,
+        "Webhook-Signature": signature(secret, job.id, timestamp, body),
+    }
+    # The bare adapter follows no redirect, reads no reply body, and takes no proxy or password
+    # from the environment.
+    adapter = requests.adapters.HTTPAdapter()
+    try:
+        request = requests.Request("POST", url, headers, data=body).prepare()
+        with adapter.send(request, timeout=_TIMEOUT) as reply:
+            status = reply.status_code
+    except requests.Timeout:
+        return f"The receiver did not answer within {_TIMEOUT:g} s."
+    except requests.exceptions.SSLError:
+        return "The TLS handshake with the receiver failed."
+    except (requests.RequestException, ValueError):
+        return "The receiver could not be reached."
+    finally:
+        adapter.close()
+    if 300 <= status < 400:
+        return f"The receiver answered {status}, and redirects are not followed."
+    return None if 200 <= status < 300 else f"The receiver answered {status}."
+
+
+def _body(job: Job) -> bytes:
+    document: dict[str, str | datetime | dict[str, str] | None] = {
+        "id": job.id,
+        "name": job.name,
+        "state": job.state,
+        "finished_at": job.finished_at,
+        "result": job.summary,
+        "error": job.error,
+        "links": {"self": f"/v1/jobs/{job.id}"},
+    }
+    return orjson.dumps(document, option=orjson.OPT_UTC_Z)

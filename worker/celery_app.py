@@ -1,0 +1,126 @@
+"""The Celery app, and the worker that one solving process runs.
+
+Each process is a whole Celery worker with the solo pool. It takes a message only when it is free,
+and its supervisor can kill and replace it at any moment without Celery's pool having to notice.
+"""
+
+import logging
+import os
+import resource
+import signal
+import ssl
+import sys
+from collections.abc import Sequence
+from typing import Any
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+from celery import Celery
+from celery.worker import state as worker_state
+from celery.worker.consumer import Consumer
+
+from worker.desk import Desk
+from worker.settings import Settings
+from worker.store.keys import TASK_NAME, Lane
+from worker.store.work import WorkStore
+from worker.task import run_job
+
+logger = logging.getLogger(__name__)
+
+# Asks a process to exit once it is free.
+RETIRE = signal.SIGUSR1
+# A process that a job has grown by this much is replaced, which returns the memory to the system.
+_RETIRE_GROWTH = 128 << 20
+
+
+def create_app(redis_url: str) -> Celery:
+    app = Celery("simplexd", set_as_current=False, fixups=[])
+    url = broker_url(redis_url)
+    verified = url.startswith("rediss:") and "ssl_cert_reqs" not in url
+    app.conf.update(
+        # These two, unlike broker_url, cannot be overridden by another app's CELERY_BROKER_URL.
+        broker_read_url=url,
+        broker_write_url=url,
+        broker_use_ssl={"ssl_cert_reqs": ssl.CERT_REQUIRED} if verified else None,
+        broker_transport_options={
+            # The reaper recovers lost messages. Celery's way runs a long task several times.
+            "ack_emulation": False,
+            "priority_steps": [0],
+            "socket_timeout": 5,
+            "socket_connect_timeout": 5,
+            "health_check_interval": 5,
+        },
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_channel_error_retry=True,
+        accept_content=["json"],
+        task_ignore_result=True,
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_prefetch_count_reduction=False,
+        worker_cancel_long_running_tasks_on_connection_loss=True,
+        worker_enable_remote_control=False,
+        worker_disable_rate_limits=True,
+    )
+    return app
+
+
+def broker_url(redis_url: str) -> str:
+    """Spell a URL of redis-py's as Celery does."""
+    parts = urlsplit(redis_url)
+    if parts.scheme != "unix":
+        return redis_url
+    query = {"virtual_host" if name == "db" else name: v for name, v in parse_qsl(parts.query)}
+    return f"redis+socket://{parts.netloc}{parts.path}" + (f"?{urlencode(query)}" if query else "")
+
+
+def consume(settings: Settings, lanes: Sequence[Lane], desk: Desk) -> None:
+    """Solve the jobs of these lanes, one at a time, until asked to retire."""
+    app, store = create_app(settings.redis_url), WorkStore(settings)
+    first_peak = _peak_memory()
+
+    @app.task(name=TASK_NAME, shared=False)
+    def solve(job_id: str) -> None:
+        try:
+            run_job(store, desk, job_id)
+        except BaseException:
+            # Celery would carry on, and the job be left running with nobody at it.
+            logger.exception("the job could not be ended", extra={"job": job_id})
+            os._exit(1)
+        if _peak_memory() - first_peak > _RETIRE_GROWTH:
+            os._exit(0)
+
+    signal.signal(RETIRE, _retire)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [RETIRE])
+    controller: Any = app.WorkController
+    controller(
+        hostname=f"simplexd-{os.getpid()}",
+        queues=[lane.queue for lane in lanes],
+        pool_cls="solo",
+        concurrency=1,
+        consumer_cls=_EagerConsumer,
+        without_mingle=True,
+        without_gossip=True,
+        without_heartbeat=True,
+    ).start()
+
+
+class _EagerConsumer(Consumer):
+    def ensure_connected(self, conn: Any) -> Any:
+        """Try twice a second. Celery's own pauses grow to 30 s, and jobs would wait them out."""
+        self.first_connection_attempt = False
+        return conn.ensure_connection(
+            interval_start=0.5, interval_step=0, interval_max=0.5, callback=_leave_if_retired
+        )
+
+
+def _retire(*_: object) -> None:
+    worker_state.should_stop = 0  # type: ignore[assignment]  # The exit code.
+
+
+def _leave_if_retired() -> None:
+    worker_state.maybe_shutdown()
+
+
+def _peak_memory() -> int:
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else peak * 1024

@@ -1,0 +1,107 @@
+"""Getting the compiled engine ready, in such a way that no job ever waits for it in a slot.
+
+The supervisor loads the engine once, and forks the solving processes from itself. If it has to be
+compiled first, another process does that, and meanwhile the solving processes run without Numba:
+they take tableau jobs, and set aside any job that turns out to need it.
+"""
+
+import importlib
+import logging
+import pkgutil
+import subprocess
+import sys
+import threading
+import time
+
+from solver import analysis
+from solver.revised import warm
+from worker.processes import end_with_parent
+
+logger = logging.getLogger(__name__)
+
+_COMPILE_TRIES = 3
+
+
+class Preparation:
+    """Compiles and loads the engine, for the supervisor."""
+
+    def __init__(self) -> None:
+        self.done = False
+        self.ready = False
+        # Held while loading: a fork in the middle of an import would inherit its locks.
+        self.loading = threading.Lock()
+        self._compiler: subprocess.Popen[bytes] | None = None
+        self._tries = 0
+        self._started = time.monotonic()
+
+    def start(self) -> None:
+        # `solve` imports these on first use. Loaded ahead, they are in no job's time.
+        _import("solver.tableau.engine", "solver.verify")
+        if warm.is_compiled():
+            self.loading.acquire()
+            self._load()
+        else:
+            logger.info("compiling the revised engine; until then only tableau jobs run")
+            self._compile()
+
+    def advance(self) -> None:
+        if self._compiler is None or self._compiler.poll() is None:
+            return
+        failed, self._compiler = self._compiler.returncode != 0, None
+        if not failed:
+            self.loading.acquire()
+            threading.Thread(target=self._load, daemon=True).start()
+        elif self._tries < _COMPILE_TRIES:
+            self._compile()
+        else:
+            # Jobs that need it will now fail with the cause, rather than wait for ever.
+            logger.error("the revised engine could not be compiled")
+            self.done = True
+
+    def stop(self) -> None:
+        if self._compiler is not None:
+            self._compiler.kill()
+            self._compiler.wait()
+
+    def _compile(self) -> None:
+        self._tries += 1
+        self._compiler = subprocess.Popen(
+            [sys.executable, "-P", "-m", "solver.revised.warm"],
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            preexec_fn=end_with_parent,
+        )
+
+    def _load(self) -> None:
+        try:
+            warm.warm_up()
+            views = pkgutil.iter_modules(analysis.__path__, f"{analysis.__name__}.")
+            _import("solver.revised.engine", *(view.name for view in views))
+            self.ready = True
+            seconds = round(time.monotonic() - self._started, 2)
+            logger.info("revised engine ready", extra={"seconds": seconds})
+        except Exception:
+            logger.exception("the revised engine could not be loaded")
+        finally:
+            self.done = True
+            self.loading.release()
+
+
+def withhold() -> None:
+    """Make importing Numba fail in this process, so that nothing in it can start compiling."""
+    sys.modules["numba"] = None  # type: ignore[assignment]
+
+
+def is_withheld() -> bool:
+    return sys.modules.get("numba", sys) is None
+
+
+def was_wanted(error: Exception) -> bool:
+    """Tell whether this error is a job's attempt to use the withheld engine."""
+    missing = error.name if isinstance(error, ModuleNotFoundError) else None
+    return is_withheld() and (missing or "").partition(".")[0] == "numba"
+
+
+def _import(*modules: str) -> None:
+    for module in modules:
+        importlib.import_module(module)

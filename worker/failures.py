@@ -1,0 +1,33 @@
+"""The `error` of a failed job."""
+
+from dataclasses import asdict
+from typing import Any
+
+from solver.errors import InputError
+
+
+def invalid(error: InputError) -> dict[str, Any]:
+    faults = [
+        {name: value for name, value in asdict(fault).items() if value is not None}
+        for fault in error.faults
+    ]
+    return {"code": "invalid", "detail": str(error), "errors": faults}
+
+
+def past_memory_cap(cap: int) -> dict[str, Any]:
+    detail = f"The job passed its memory cap of {cap / 2**20:,.0f} MiB (SIMPLEXD_JOB_MEMORY)."
+    return {"code": "memory_limit", "detail": detail}
+
+
+def out_of_memory() -> dict[str, Any]:
+    return {"code": "memory_limit", "detail": "The job needs more memory than its worker has."}
+
+
+def result_too_large() -> dict[str, Any]:
+    detail = "Compressed, the result is still over 512 MiB, the most that the store can hold."
+    return {"code": "too_large", "detail": detail}
+
+
+def internal(error: Exception) -> dict[str, Any]:
+    detail = f"The solver met an error of its own ({type(error).__name__}: {error})."
+    return {"code": "internal", "detail": detail}

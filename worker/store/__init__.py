@@ -1,0 +1,38 @@
+"""Jobs in Redis. No code outside this package knows a key.
+
+Redis is the truth about a job, and each change of state is one atomic script in lua/. `Store` is
+the side that clients see; `worker.store.work.WorkStore` is the workers'.
+"""
+
+from worker.store.changes import Changes, Watch
+from worker.store.errors import (
+    FullError,
+    HistoryChangedError,
+    IdempotencyConflictError,
+    JobGoneError,
+    UnavailableError,
+)
+from worker.store.job import Batch, Job, Page, State
+from worker.store.new_job import NewJob, prepare
+from worker.store.stats import Stats, WorkerStatus
+from worker.store.store import Idempotency, Store
+
+__all__ = [
+    "Batch",
+    "Changes",
+    "FullError",
+    "HistoryChangedError",
+    "Idempotency",
+    "IdempotencyConflictError",
+    "Job",
+    "JobGoneError",
+    "NewJob",
+    "Page",
+    "State",
+    "Stats",
+    "Store",
+    "UnavailableError",
+    "Watch",
+    "WorkerStatus",
+    "prepare",
+]

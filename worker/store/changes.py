@@ -1,0 +1,116 @@
+"""Waking those who wait for a job, through one subscription for the whole process."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+import redis
+
+from worker.store.job import Batch, Job
+from worker.store.keys import key
+from worker.store.store import Store
+
+# Waiters look again this often regardless, so a subscription that died in silence only delays them.
+_LOOK_AGAIN = 5.0
+_RECONNECT_PAUSE = 0.5
+
+_Subject = TypeVar("_Subject")
+
+
+class Watch:
+    """Says that a job or batch may have changed."""
+
+    def __init__(self) -> None:
+        self._changed = threading.Event()
+
+    def wait(self, timeout: float) -> bool:
+        """Return once there is a change since the last call, or False if none came in time."""
+        changed = self._changed.wait(timeout)
+        self._changed.clear()
+        return changed
+
+    def wake(self) -> None:
+        self._changed.set()
+
+
+class Changes:
+    """Make one in each process, after any fork. Under gevent its thread is a greenlet."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._watches: dict[bytes, set[Watch]] = {}
+        self._lock = threading.Lock()
+        self._listener: threading.Thread | None = None
+        self._closed = False
+
+    @contextmanager
+    def watch(self, subject_id: str) -> Iterator[Watch]:
+        """Watch a job's state and progress, or a batch's end. Read it inside, then wait."""
+        watch, name = Watch(), subject_id.encode(errors="replace")
+        with self._lock:
+            self._watches.setdefault(name, set()).add(watch)
+            if self._listener is None:
+                self._listener = threading.Thread(target=self._listen, daemon=True)
+                self._listener.start()
+        try:
+            yield watch
+        finally:
+            with self._lock:
+                self._watches[name].discard(watch)
+                if not self._watches[name]:
+                    del self._watches[name]
+
+    def wait_for_end(self, job_id: str, timeout: float) -> Job | None:
+        """Return the job once it has ended, or as it stands when the time is up."""
+        return self._wait(job_id, timeout, self._store.job, lambda job: job.state.finished)
+
+    def wait_for_batch(self, batch_id: str, timeout: float) -> Batch | None:
+        return self._wait(batch_id, timeout, self._store.batch, lambda batch: batch.finished)
+
+    def close(self) -> None:
+        self._closed = True
+
+    def _wait(
+        self,
+        subject_id: str,
+        timeout: float,
+        read: Callable[[str], _Subject | None],
+        is_finished: Callable[[_Subject], bool],
+    ) -> _Subject | None:
+        deadline = time.monotonic() + timeout
+        # Only the end is of interest, and 500 waiters should not all read each bit of progress.
+        with self.watch(f"{subject_id} ended") as watch:
+            while True:
+                subject = read(subject_id)
+                left = deadline - time.monotonic()
+                if subject is None or is_finished(subject) or left <= 0:
+                    return subject
+                watch.wait(min(left, _LOOK_AGAIN))
+
+    def _listen(self) -> None:
+        while not self._closed:
+            try:
+                self._relay()
+            except (redis.RedisError, OSError):
+                time.sleep(_RECONNECT_PAUSE)
+
+    def _relay(self) -> None:
+        with self._store.connection.redis.pubsub() as subscription:
+            subscription.subscribe(key("changes"))
+            while not self._closed:
+                message = subscription.get_message(timeout=_LOOK_AGAIN)
+                if message is None:
+                    subscription.ping()
+                elif message["type"] == "message":
+                    self._wake(message["data"], message["data"].removesuffix(b" ended"))
+                elif message["type"] == "subscribe":
+                    # Anything may have happened while nobody was listening.
+                    self._wake(*self._watches.copy())
+
+    def _wake(self, *names: bytes) -> None:
+        with self._lock:
+            watches = [watch for name in names for watch in self._watches.get(name, ())]
+        for watch in watches:
+            watch.wake()

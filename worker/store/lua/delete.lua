@@ -1,0 +1,2 @@
+-- Remove a job in any state.
+return remove(ARGV[1])

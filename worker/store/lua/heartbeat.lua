@@ -1,0 +1,15 @@
+-- Renew the leases of a worker's attempts, given as ids and tokens.
+-- Returns the number of short jobs that wait, and for each attempt whether it is still wanted.
+local lease = tonumber(ARGV[1])
+
+local wanted = {}
+for i = 2, #ARGV, 2 do
+  local id = ARGV[i]
+  local current = holds(id, ARGV[i + 1])
+  wanted[#wanted + 1] = current and 1 or 0
+  -- Every write is synced to disk, so a lease that is still fresh is left alone.
+  if current and tonumber(call('ZSCORE', key.deadlines, id)) < now + 0.9 * lease then
+    call('ZADD', key.deadlines, now + lease, id)
+  end
+end
+return {call('ZCARD', key.sent:format('short')), wanted}

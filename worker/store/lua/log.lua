@@ -1,0 +1,10 @@
+-- Add a piece to a running attempt's log. Pieces are numbered, so sending one twice does no harm.
+local id, token, number = ARGV[1], ARGV[2], tonumber(ARGV[3])
+
+if not holds(id, token) then return 0 end
+if number > (tonumber((fields(id, 'pieces'))) or 0) then
+  call('HSET', job_key(id), 'pieces', number)
+  append(id, 4)
+  announce(id)
+end
+return 1

@@ -1,0 +1,187 @@
+"""The store as workers use it: claim, heartbeat, log, finish and reap.
+
+Each call may be repeated after an UnavailableError: it takes effect at most once.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from itertools import chain
+from typing import Any, NamedTuple
+
+import msgspec
+import redis
+
+from solver.history.log import Ending
+from worker.encoding.log import encode_ending
+from worker.encoding.result import StoredResult
+from worker.settings import Settings
+from worker.store.connection import Argument, reaching
+from worker.store.job import Request, State, decode_request
+from worker.store.keys import key
+from worker.store.stats import WorkerStatus
+from worker.store.store import Store
+
+# A result up to this size, sealed, is sent along with every read of its job.
+_SMALL_RESULT_BYTES = 8192
+
+
+class Attempt(NamedTuple):
+    """One run of a job. The worker makes up the token, and the claim makes it the valid one."""
+
+    job: str
+    token: str
+
+
+@dataclass(frozen=True)
+class Claimed:
+    number: int
+    request: Request
+    options: bytes
+    model: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class LogPiece:
+    """What has been logged since the last piece. `total` counts every step so far."""
+
+    progress: bytes = b""
+    total: int = 0
+    steps: bytes = b""
+    segments: Sequence[bytes] = ()
+
+    def arguments(self) -> tuple[Argument, ...]:
+        return (self.progress, self.total, self.steps, *self.segments)
+
+
+class Release(StrEnum):
+    """Why a job is handed back."""
+
+    SHUTDOWN = "shutdown"
+    RAN_LONG = "ran_long"
+    NEEDS_ENGINE = "needs_engine"
+
+
+class Heartbeat(NamedTuple):
+    unwanted: set[Attempt]
+    short_jobs_waiting: int
+
+
+class Reaped(NamedTuple):
+    more: bool
+    # The jobs whose lease had run out, with their new state.
+    lost: dict[str, State]
+
+
+_NOTHING_MORE = LogPiece()
+
+
+class WorkStore(Store):
+    """A call that takes an attempt does nothing, and says so, if the attempt is not current."""
+
+    def __init__(self, settings: Settings) -> None:
+        super().__init__(settings)
+        self._lease = settings.lease
+        self._max_attempts = settings.max_attempts
+
+    def claim(self, attempt: Attempt, has_engine: bool = True) -> Claimed | None:
+        """Start a queued job. One that needs an engine that the caller lacks is set aside."""
+        reply = self.connection.run("claim", *attempt, self._lease, int(has_engine))
+        if reply is None:
+            return None
+        number, request, options, model = reply
+        return Claimed(int(number), decode_request(request), options, model)
+
+    def heartbeat(self, attempts: Sequence[Attempt]) -> Heartbeat:
+        waiting, wanted = self.connection.run("heartbeat", self._lease, *chain(*attempts))
+        pairs = zip(attempts, wanted, strict=True)
+        return Heartbeat({attempt for attempt, current in pairs if not current}, waiting)
+
+    def append(self, attempt: Attempt, number: int, piece: LogPiece) -> bool:
+        """Add to the log. Pieces are numbered from 1."""
+        return bool(self.connection.run("log", *attempt, number, *piece.arguments()))
+
+    def succeed(
+        self,
+        attempt: Attempt,
+        result: StoredResult,
+        ending: Ending,
+        piece: LogPiece = _NOTHING_MORE,
+    ) -> bool:
+        small = len(result.floats) <= _SMALL_RESULT_BYTES
+        fields: dict[str, Argument] = {
+            "small_result" if small else "result": result.floats,
+            "result_bytes": result.size,
+            "summary": msgspec.json.encode(result.summary),
+            "ending": encode_ending(ending),
+        }
+        if result.fractions is not None:
+            fields |= {"exact_result": result.fractions, "has_exact": 1}
+        verdict = (State.SUCCEEDED.value, result.summary["status"], result.summary["seconds"])
+        return self._finish(attempt, verdict, fields, piece)
+
+    def fail(
+        self, attempt: Attempt, error: Mapping[str, Any], piece: LogPiece = _NOTHING_MORE
+    ) -> bool:
+        """End a job that another attempt would not help. `error` has a code and a detail."""
+        verdict = (State.FAILED.value, "failed", "")
+        return self._finish(attempt, verdict, {"error": msgspec.json.encode(error)}, piece)
+
+    def release(self, attempt: Attempt, reason: Release) -> bool:
+        return bool(self.connection.run("release", *attempt, reason.value))
+
+    def crash(self, attempt: Attempt, cause: str) -> State | None:
+        """Count an attempt whose process died, and return the job's new state."""
+        state = self.connection.run("crash", *attempt, cause, self._max_attempts)
+        return None if state is None else State(state.decode())
+
+    def reap(self, has_engine: bool = True) -> Reaped:
+        more, lost = self.connection.run("reap", self._lease, self._max_attempts, int(has_engine))
+        return Reaped(bool(more), {job.decode(): State(state.decode()) for job, state in lost})
+
+    def report(self, status: WorkerStatus) -> None:
+        self.connection.run("report", status.id, msgspec.json.encode(status), self._lease)
+
+    def sign_off(self, worker_id: str) -> None:
+        self.connection.call("HDEL", key("workers"), worker_id)
+
+    def take_callback(self, lease: float) -> str | None:
+        """Return the id of a job whose callback is due, and keep it from others for a while."""
+        job_id = self.connection.run("take_callback", lease)
+        return None if job_id is None else str(job_id.decode())
+
+    def settle_callback(self, job_id: str, status: Mapping[str, Any], delay: float | None) -> None:
+        again = "" if delay is None else delay
+        self.connection.run("settle_callback", job_id, msgspec.json.encode(status), again)
+
+    def server_risks(self) -> list[str]:
+        """Say how the Redis server's set-up could lose jobs."""
+        with reaching():
+            info = self.connection.redis.info()
+            try:
+                sync = self.connection.redis.config_get("appendfsync").get("appendfsync")
+            except redis.ResponseError:  # Hosted servers often forbid CONFIG.
+                sync = None
+        risks = []
+        if int(str(info["redis_version"]).split(".")[0]) < 7:
+            risks.append(f"Redis {info['redis_version']} is too old: simplexd needs version 7.")
+        if (policy := info.get("maxmemory_policy", "noeviction")) != "noeviction":
+            risks.append(f"Redis may evict jobs: maxmemory-policy is {policy}. Set noeviction.")
+        if not info.get("aof_enabled"):
+            risks.append("Redis does not persist jobs as they come. Set appendonly yes.")
+        elif sync not in (None, "always"):
+            risks.append(
+                f"A power cut may lose the latest jobs: appendfsync is {sync}. Set always."
+            )
+        return risks
+
+    def _finish(
+        self,
+        attempt: Attempt,
+        verdict: tuple[Argument, ...],
+        fields: Mapping[str, Argument],
+        piece: LogPiece,
+    ) -> bool:
+        pairs = chain(*fields.items())
+        arguments = (*attempt, *verdict, 2 * len(fields), *pairs, *piece.arguments())
+        return bool(self.connection.run("finish", *arguments))

@@ -1,0 +1,100 @@
+"""What a worker does with a message: claim the job, solve it, and store the outcome."""
+
+import logging
+import secrets
+from dataclasses import replace
+from typing import Any
+
+from solver.errors import InputError
+from solver.formats.result_json import result_document
+from solver.history.log import Ending
+from solver.solve import solve
+from worker import engine, failures
+from worker.desk import Desk
+from worker.encoding.model import decode_model, decode_options
+from worker.encoding.result import encode_result
+from worker.recorder import Recorder, UnwantedError, patiently
+from worker.store.new_job import MAX_VALUE_BYTES
+from worker.store.work import Attempt, Claimed, LogPiece, Release, WorkStore
+
+logger = logging.getLogger(__name__)
+
+
+def run_job(store: WorkStore, desk: Desk, job_id: str) -> None:
+    attempt = Attempt(job_id, secrets.token_hex(8))
+    desk.claiming(attempt)
+    claimed = patiently(lambda: store.claim(attempt, has_engine=not engine.is_withheld()))
+    if claimed is not None:
+        desk.claimed()
+        _Run(store, desk, attempt, claimed).run()
+    # An exception on the way here leaves the attempt on the desk, for the supervisor to count.
+    desk.clear()
+
+
+class _Run:
+    def __init__(self, store: WorkStore, desk: Desk, attempt: Attempt, claimed: Claimed) -> None:
+        self._store = store
+        self._desk = desk
+        self._attempt = attempt
+        self._claimed = claimed
+        self._fields = {"job": attempt.job, "attempt": claimed.number}
+        self._recorder: Recorder | None = None
+
+    def run(self) -> None:
+        logger.info("job started", extra=self._fields)
+        try:
+            try:
+                self._solve()
+            except InputError as error:
+                self._fail(failures.invalid(error))
+            except MemoryError:
+                self._fail(failures.out_of_memory())
+            except UnwantedError:
+                raise
+            except Exception as error:
+                self._handle_unexpected(error)
+        except UnwantedError:
+            logger.info("job no longer wanted", extra=self._fields)
+
+    def _solve(self) -> None:
+        model, options = decode_model(self._claimed.model), decode_options(self._claimed.options)
+        recorder = self._recorder = Recorder(self._store, self._attempt, model)
+        self._desk.set_time_limit(options.time_limit)
+        try:
+            result = solve(model, options, recorder)
+        finally:
+            self._desk.set_time_limit(None)
+        warnings = dict.fromkeys((*self._claimed.request.warnings, *result.warnings))
+        result = replace(result, warnings=tuple(warnings))
+        stored = encode_result(
+            result_document(result), result_document(result, exact=True) if result.exact else None
+        )
+        if max(len(stored.floats), len(stored.fractions or b"")) > MAX_VALUE_BYTES:
+            self._fail(failures.result_too_large())
+            return
+        ending, rest = recorder.ending or Ending(result.status), recorder.rest()
+        patiently(lambda: self._store.succeed(self._attempt, stored, ending, rest))
+        logger.info("job solved", extra=self._fields | stored.summary)
+
+    def _handle_unexpected(self, error: Exception) -> None:
+        if engine.was_wanted(error):
+            self._rest_of_log()
+            patiently(lambda: self._store.release(self._attempt, Release.NEEDS_ENGINE))
+            logger.info("job waits for the revised engine", extra=self._fields)
+        else:
+            logger.error("solver error", extra=self._fields, exc_info=error)
+            self._fail(failures.internal(error))
+
+    def _fail(self, error: dict[str, Any]) -> None:
+        rest = self._rest_of_log()
+        patiently(lambda: self._store.fail(self._attempt, error, rest))
+        logger.warning("job failed", extra=self._fields | {"error": error["detail"]})
+
+    def _rest_of_log(self) -> LogPiece:
+        """The history up to a failure is worth keeping, unless writing it is what failed."""
+        try:
+            return LogPiece() if self._recorder is None else self._recorder.rest()
+        except UnwantedError:
+            raise
+        except Exception:
+            return LogPiece()
