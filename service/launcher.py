@@ -1,0 +1,115 @@
+"""`simplexd up`: Redis, the API and a worker, started, kept running and stopped as one."""
+
+import json
+import os
+import sys
+import time
+from contextlib import ExitStack
+from dataclasses import replace
+
+import click
+
+from service.embedded_redis import EmbeddedRedis
+from service.launcher_address import answers, free_port, local_url
+from service.launcher_role import Role
+from worker.processes import StopRequest
+from worker.settings import Settings
+from worker.store import Store, UnavailableError
+
+_TICK = 0.05
+_STOP_PATIENCE = 6.0
+# Before the service has ever been ready, this many deaths in a row are a fault in its set-up.
+_FAILED_STARTS = 3
+
+_EXAMPLE = {
+    "name": "bakery",
+    "model": {
+        "sense": "max",
+        "objective": {"x": 8, "y": 10},
+        "constraints": [
+            {"name": "flour", "terms": {"x": 2, "y": 1}, "op": "<=", "rhs": 50},
+            {"terms": {"x": 1, "y": 2}, "op": "<=", "rhs": 70},
+        ],
+    },
+}
+
+
+def launch(settings: Settings, host: str, port: int, workers: int) -> None:
+    """Run until a signal says to stop."""
+    stop = StopRequest()
+    port = free_port(host, port)
+    with ExitStack() as cleanup:
+        embedded, servers = None, []
+        if not settings.redis_url:
+            embedded = EmbeddedRedis(settings)
+            cleanup.callback(embedded.close)
+            settings = replace(settings, redis_url=embedded.url)
+            servers.append(_redis_role(embedded, settings))
+        programs = [_own_role(settings, "api", "--host", host, "--port", str(port))]
+        if workers:
+            programs.append(_own_role(settings, "worker", "--concurrency", str(workers)))
+        # Redis stops last, so that the worker can hand its jobs back.
+        cleanup.callback(_stop, servers)
+        cleanup.callback(_stop, programs)
+
+        store, ready = Store(settings), False
+        while not stop.made:
+            for role in (*servers, *programs):
+                role.tend()
+                if not ready and role.early_deaths >= _FAILED_STARTS:
+                    said = embedded.last_words() if embedded and role in servers else ""
+                    raise click.ClickException(f"The {role.name} does not start.\n{said}".strip())
+            if not ready and _store_is_ready(store, workers > 0) and answers(host, port):
+                ready = True
+                _greet(settings, local_url(host, port), embedded)
+            time.sleep(_TICK)
+
+
+def _redis_role(embedded: EmbeddedRedis, settings: Settings) -> Role:
+    return Role(
+        "Redis server",
+        embedded.command(),
+        1.5 * settings.lease,
+        cwd=embedded.folder,
+        pass_fds=[embedded.lock.fileno()],
+        umask=0o077,
+        # Out of the terminal's reach, or Ctrl-C would stop it before the worker.
+        start_new_session=True,
+        # A locale that is named but not installed would keep it from starting.
+        env={**os.environ, "LC_ALL": "C"},
+    )
+
+
+def _own_role(settings: Settings, name: str, *arguments: str) -> Role:
+    # -P: a folder called "service" or "solver" where the user stands must not be taken for ours.
+    command = [sys.executable, "-P", "-m", "service", name, *arguments]
+    environment = {**os.environ, "SIMPLEXD_REDIS_URL": settings.redis_url}
+    return Role(name, command, 1.5 * settings.lease, env=environment)
+
+
+def _store_is_ready(store: Store, needs_worker: bool) -> bool:
+    try:
+        return bool(store.workers()) or not needs_worker
+    except UnavailableError:
+        return False
+
+
+def _stop(roles: list[Role]) -> None:
+    deadline = time.monotonic() + _STOP_PATIENCE
+    for role in roles:
+        role.ask_to_stop()
+    for role in roles:
+        role.finish_stopping(deadline)
+
+
+def _greet(settings: Settings, url: str, embedded: EmbeddedRedis | None) -> None:
+    key = ' -H "Authorization: Bearer $KEY"' if settings.api_keys else ""
+    lines = [
+        f"simplexd is ready at {url}",
+        f"The dashboard is there, and the API reference at {url}/docs",
+        *([f"Jobs are kept in {embedded.data_dir}"] if embedded else []),
+        "Ctrl-C stops it. Try:",
+        "",
+        f"  curl{key} '{url}/v1/jobs?wait=10' -d '{json.dumps(_EXAMPLE)}'",
+    ]
+    click.echo("\n" + "\n".join(lines) + "\n")

@@ -1,0 +1,58 @@
+"""The address that the API listens on: whether it is free, and how to reach it."""
+
+import errno
+import http.client
+import socket
+import time
+
+import click
+
+# The API of a service that has just been killed may hold its port for a moment more.
+_PATIENCE = 1.5
+_WILDCARDS = {"0.0.0.0": "127.0.0.1", "::": "::1", "": "127.0.0.1"}
+
+
+def free_port(host: str, port: int) -> int:
+    """Return the port, or a free one for 0. Say in plain words why one cannot be used."""
+    deadline = time.monotonic() + _PATIENCE
+    while True:
+        try:
+            return _bind(host.strip("[]"), port)
+        except (OSError, UnicodeError) as error:
+            if getattr(error, "errno", None) != errno.EADDRINUSE:
+                reason = getattr(error, "strerror", None) or "not a host name"
+                raise click.ClickException(f"Cannot listen on {host}:{port}: {reason}.") from None
+            if time.monotonic() > deadline:
+                raise click.ClickException(
+                    f"Port {port} is already in use on {host}. "
+                    "Stop what is using it, or choose another with --port."
+                ) from None
+        time.sleep(0.1)
+
+
+def local_url(host: str, port: int) -> str:
+    name = _reachable(host)
+    return f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
+
+
+def answers(host: str, port: int) -> bool:
+    """Tell whether our API is serving there."""
+    connection = http.client.HTTPConnection(_reachable(host), port, timeout=1)
+    try:
+        connection.request("GET", "/healthz")
+        return connection.getresponse().status < 500
+    except (OSError, http.client.HTTPException):
+        return False
+    finally:
+        connection.close()
+
+
+def _reachable(host: str) -> str:
+    return _WILDCARDS.get(host.strip("[]"), host.strip("[]"))
+
+
+def _bind(host: str, port: int) -> int:
+    with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        probe.bind((host, port))
+        return int(probe.getsockname()[1])
