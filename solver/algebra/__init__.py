@@ -1,0 +1,1 @@
+"""Linear systems with a basis matrix, for replay and proofs. Nothing here needs Numba."""
