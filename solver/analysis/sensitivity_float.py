@@ -1,0 +1,54 @@
+"""The pass over the tableau that ranging needs, in doubles, a block of rows at a time."""
+
+import numpy as np
+
+from solver.algebra.float_basis import Columns, FloatBasis
+from solver.analysis.sensitivity import Leeway
+from solver.answer import BASIC, FREE, LOWER, UPPER, Answer
+from solver.model import Model
+from solver.run import Run
+
+# An entry under this share of its row of B⁻¹, scaled, is taken for a zero. At a degenerate vertex
+# the least noise would otherwise close a range altogether.
+_NOISE = 1e-11
+# A block holds at most this many cells were it dense, which bounds its memory and its time.
+_BLOCK_CELLS = 2**25
+_BLOCK_ROWS = 256
+
+
+def float_leeway(model: Model, answer: Answer, run: Run) -> Leeway:
+    assert answer.variables is not None and answer.activities is not None
+    assert answer.reduced_costs is not None and answer.duals is not None
+    assert answer.basis is not None
+    codes, columns = answer.basis, model.columns
+    lower = np.concatenate([model.lower, model.row_lower])
+    upper = np.concatenate([model.upper, model.row_upper])
+    values = np.concatenate([answer.variables, answer.activities])
+    above, below = np.maximum(values - lower, 0.0), np.maximum(upper - values, 0.0)
+    prices = model.sign * np.concatenate([answer.reduced_costs, answer.duals])
+    losses = np.maximum(np.where(codes == UPPER, -prices, prices), 0.0)
+    may_rise = ((codes == LOWER) | (codes == FREE)) & (lower < upper)
+    may_fall = ((codes == UPPER) | (codes == FREE)) & (lower < upper)
+
+    order = np.flatnonzero(codes == BASIC).astype(np.int32)
+    basis = FloatBasis(Columns(model, np.full(model.rows, -1.0)), order)
+    leeway = Leeway.unlimited(model, float)
+    step = max(1, min(_BLOCK_ROWS, _BLOCK_CELLS // max(1, len(codes))))
+    for first in range(0, model.rows, step):
+        run.check()
+        block = np.arange(first, min(first + step, model.rows))
+        rows, column, entry = basis.sparse_rows(block, _NOISE)
+        basic, positive, size = order[rows], entry > 0, np.abs(entry)
+
+        rising, falling, costed = may_rise[column], may_fall[column], basic < columns
+        for limits, stops in (
+            (leeway.cost_rise, costed & np.where(positive, rising, falling)),
+            (leeway.cost_fall, costed & np.where(positive, falling, rising)),
+        ):
+            np.minimum.at(limits, basic[stops], losses[column[stops]] / size[stops])
+
+        side = (column >= columns) & (codes[column] != BASIC)
+        row, basic, positive, size = column[side] - columns, basic[side], positive[side], size[side]
+        np.minimum.at(leeway.side_rise, row, np.where(positive, above[basic], below[basic]) / size)
+        np.minimum.at(leeway.side_fall, row, np.where(positive, below[basic], above[basic]) / size)
+    return leeway
