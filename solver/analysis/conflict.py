@@ -1,0 +1,99 @@
+"""An irreducible conflict: sides and bounds that cannot all hold, though any fewer of them can.
+
+A Farkas proof names an infeasible set. When the proof is one row of a tableau, the set is also
+irreducible (Gleeson and Ryan): all its members but one are nonbasic, so with any one removed the
+rest are linearly independent and can be met. In exact arithmetic it is therefore enough to let the
+dual simplex end on such a row. In doubles a small multiplier may be noise, and is put to the test.
+
+A set of members is an array over the variables and then the rows: LOWER, UPPER or ABSENT.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from solver.algebra.integers import zeros
+from solver.analysis.exact import follow_farkas
+from solver.analysis.exact_lp import ExactLp
+from solver.analysis.exact_simplex import ExactSimplex
+from solver.answer import BASIC, LOWER, UPPER, Answer, Status
+from solver.model import Model
+from solver.numbers import Codes, Vector
+from solver.result import Conflict, Side
+from solver.run import OutOfTimeError, Run
+
+ABSENT = 0
+# An infeasible set of members, and whether it is known to be irreducible.
+Stage = tuple[Codes, bool]
+
+
+def find_conflict(model: Model, answer: Answer, run: Run) -> Conflict:
+    """Shrink a verified proof of infeasibility. At the time limit, return how far that got."""
+    if answer.farkas is None:
+        return _crossed(model, answer)
+    stages = _shrink(model, answer, run)
+    members, irreducible = next(stages)
+    try:
+        while not irreducible and (stage := next(stages, None)) is not None:
+            members, irreducible = stage
+    except OutOfTimeError:
+        pass
+    found: list[tuple[int, Side]] = [
+        (at, "lower" if members[at] == LOWER else "upper")
+        for at in np.flatnonzero(members).tolist()
+    ]
+    return Conflict(
+        constraints=[(at - model.columns, side) for at, side in found if at >= model.columns],
+        bounds=[(at, side) for at, side in found if at < model.columns],
+        irreducible=irreducible,
+    )
+
+
+def members_of(weights: Vector) -> Codes:
+    """The bounds at which weights·z is least."""
+    return np.where(weights > 0, LOWER, np.where(weights < 0, UPPER, ABSENT)).astype(np.int8)
+
+
+def _crossed(model: Model, answer: Answer) -> Conflict:
+    if answer.crossed_variables:
+        column = answer.crossed_variables[0]
+        return Conflict([], [(column, "lower"), (column, "upper")], irreducible=True)
+    row = answer.crossed_constraints[0]
+    if row in model.index:
+        return Conflict([(row, "lower"), (row, "upper")], [], irreducible=True)
+    # A row without terms is zero, which breaks one of its crossed sides alone.
+    return Conflict([(row, "lower" if model.row_lower[row] > 0 else "upper")], [], irreducible=True)
+
+
+def _shrink(model: Model, answer: Answer, run: Run) -> Iterator[Stage]:
+    assert answer.farkas is not None
+    if answer.exact:
+        lp = ExactLp.of(model, run.check)
+        members = members_of(lp.farkas_weights(answer.farkas, run.check))
+        yield members, False
+    else:
+        from solver.analysis.conflict_float import shrink_in_doubles
+
+        for members, irreducible in shrink_in_doubles(model, answer, run):
+            yield members, irreducible
+        # Doubles could not settle it, as happens when a model is infeasible by a hair.
+        lp = ExactLp.of(model, run.check)
+    yield from _shrink_exactly(lp, members, answer, run)
+
+
+def _shrink_exactly(lp: ExactLp, members: Codes, answer: Answer, run: Run) -> Iterator[Stage]:
+    assert answer.farkas is not None
+    model = lp.model
+    lp = replace(
+        lp, cost=zeros(len(members)), has_lower=members == LOWER, has_upper=members == UPPER
+    )
+    codes = answer.basis
+    if codes is None or np.count_nonzero(codes == BASIC) != model.rows:
+        codes = np.repeat([LOWER, BASIC], [model.columns, model.rows]).astype(np.int8)
+    order = np.flatnonzero(codes == BASIC).astype(np.int32)
+    simplex = ExactSimplex(lp, order, codes, run.aside())
+    follow_farkas(simplex, answer.farkas)
+    if simplex.optimize() is Status.INFEASIBLE:
+        assert simplex.certificate is not None
+        yield members_of(simplex.certificate.numerators), True
