@@ -1,11 +1,22 @@
-"""Where compiled code is kept between runs."""
+"""Where compiled code is kept between runs, and under what name.
+
+Numba's own cache looks only at the file of the function called, so a change to a callee in another
+file would run stale code. Here the key is every source file of a package of kernels, and of the
+modules that they all build on.
+"""
 
 import functools
+import hashlib
 import os
+import sys
 import tempfile
 from pathlib import Path
 
 import platformdirs
+
+SOLVER = Path(__file__).parent
+# Kernels freeze the constants that they import, so these files count as their source too.
+_COMMON_SOURCES = ("compiled/kernel.py", "compiled/struct.py", "answer.py", "history/log.py")
 
 
 @functools.cache
@@ -18,3 +29,13 @@ def cache_directory() -> Path:
     except OSError:
         return Path(tempfile.mkdtemp(prefix="simplexd-cache-"))
     return Path(chosen)
+
+
+@functools.cache
+def fingerprint(package: Path) -> str:
+    """Name the compiled form of the kernels in a folder."""
+    checked = os.environ.get("NUMBA_BOUNDSCHECK", "")
+    digest = hashlib.sha256(f"{sys.version} {checked}".encode())
+    for source in [*sorted(package.glob("*.py")), *(SOLVER / name for name in _COMMON_SOURCES)]:
+        digest.update(source.read_bytes())
+    return f"{package.name}-{digest.hexdigest()[:16]}"

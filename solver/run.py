@@ -6,8 +6,10 @@ import time
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.answer import Answer
 from solver.history.log import Ending, MemoryLog, Observer, Segment, Steps
 from solver.numbers import Indices
+from solver.result import Verification
 
 
 class OutOfTimeError(Exception):
@@ -33,6 +35,8 @@ class Run:
         self.ending: Ending | None = None
         # The basic column of each row of the last tableau, for whoever logs further pivots.
         self.row_order: Indices | None = None
+        # What the verifier said of the answers that an engine has already shown it.
+        self.verifications: dict[Answer, Verification] = {}
         self._observer = observer
         self._iteration_limit = math.inf if iteration_limit is None else iteration_limit
 

@@ -12,6 +12,7 @@ from solver.numbers import Codes
 from solver.options import Method, Options
 from solver.result import Result, Verification
 from solver.run import OutOfTimeError, Run
+from solver.verify import verify
 from solver.warm_start import match_basis
 
 _VERDICTS = (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
@@ -31,7 +32,7 @@ def solve(model: Model, options: Options | None = None, observer: Observer | Non
     method, answer = _run_method(model, options, run, start)
     if options.exact and not answer.exact and answer.basis is not None:
         answer = _prove(model, answer, run)
-    answer, verification = _verified(model, answer)
+    answer, verification = _verified(model, answer, run)
     if observer is not None:
         observer.end(replace(run.ending or Ending(answer.status), status=answer.status))
 
@@ -106,12 +107,10 @@ def _prove(model: Model, answer: Answer, run: Run) -> Answer:
     return prove(model, answer, run)
 
 
-def _verified(model: Model, answer: Answer) -> tuple[Answer, Verification | None]:
-    from solver.verify import verify
-
+def _verified(model: Model, answer: Answer, run: Run) -> tuple[Answer, Verification | None]:
     if answer.status not in _VERDICTS:
         return answer, None
-    verification = verify(model, answer)
+    verification = run.verifications.get(answer) or verify(model, answer)
     if verification.passed:
         return answer, verification
     warning = f"The engine found the model {answer.status}, but the proof failed verification."

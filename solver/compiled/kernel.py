@@ -1,31 +1,23 @@
-"""Decorators for compiled code, and the cache that holds it.
+"""Decorators for compiled code, which is cached as `solver.cache` describes."""
 
-Numba's own cache looks only at the file of the function called, so a change to a callee in another
-file would run stale code. Here an entry point's cache is keyed on every source file of its package
-and of the modules that they all build on.
-"""
-
-import functools
-import hashlib
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar, cast, get_type_hints
 
 import numba
 from numba.core import caching
 
-from solver.cache import cache_directory
+from solver.cache import cache_directory, fingerprint
+from solver.compiled.struct import numba_type
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-
-_SOLVER = Path(__file__).parent.parent
-# Kernels freeze the constants that they import, so these files count as their source too.
-_COMMON_SOURCES = ("compiled/kernel.py", "compiled/struct.py", "answer.py", "history/log.py")
 
 # Kernels never allocate, so they need no reference counts. They release the GIL so that a worker's
 # heartbeat thread keeps running, and divide by zero as the hardware does.
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+_ENTRY_POINTS: list[Any] = []
 
 
 def kernel(function: _Function) -> _Function:
@@ -45,22 +37,23 @@ def entry_point(function: _Function) -> _Function:
     """Compile a function that Python calls with Structs and scalars, and cache it on disk."""
     dispatcher = numba.njit(function, **_OPTIONS)
     dispatcher._cache = _Cache(function)
+    _ENTRY_POINTS.append(dispatcher)
     return cast(_Function, dispatcher)
 
 
-@functools.cache
-def _fingerprint(package: Path) -> str:
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for source in [*sorted(package.glob("*.py")), *(_SOLVER / name for name in _COMMON_SOURCES)]:
-        digest.update(source.read_bytes())
-    return f"{package.name}-{digest.hexdigest()[:16]}"
+def load_entry_points() -> None:
+    """Compile, or load from the cache, each entry point imported so far, by its annotations."""
+    for dispatcher in _ENTRY_POINTS:
+        hints = get_type_hints(dispatcher.py_func)
+        del hints["return"]
+        dispatcher.compile(tuple(map(numba_type, hints.values())))
 
 
 class _Locator(caching._CacheLocator):
     def __init__(self, function: Any, source: str) -> None:
         self._py_file = source
         self._line = function.__code__.co_firstlineno
-        self._fingerprint = _fingerprint(Path(source).parent)
+        self._fingerprint = fingerprint(Path(source).parent)
 
     def get_cache_path(self) -> str:
         return os.fspath(cache_directory() / self._fingerprint)

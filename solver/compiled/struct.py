@@ -105,6 +105,11 @@ class Struct:
             setattr(self, name, value)
 
 
+def numba_type(hint: Any) -> Any:
+    """The type that a kernel gives to an argument annotated with a scalar type or a Struct."""
+    return hint._numba_type_ if issubclass(hint, Struct) else _SCALARS[hint]
+
+
 def _scalar_property(word: int, kind: type) -> property:
     view = operator.attrgetter("_floats" if kind is float else "_integers")
 

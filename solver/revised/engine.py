@@ -1,0 +1,100 @@
+"""The revised engine from model to answer: presolve, solve, restore, check, and try again."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from solver.answer import Answer, Status
+from solver.history.log import Ending
+from solver.model import Model
+from solver.numbers import Codes
+from solver.problem import Problem
+from solver.revised.log_writer import LogWriter
+from solver.revised.simplex import Simplex
+from solver.run import Run
+from solver.verify import verify
+
+# Bounds crossed by less than this share of their size are taken to meet.
+CROSSING = 1e-9
+# The tolerances to which an answer that failed its check is polished, in turn.
+RETRY_TOLERANCES = (1e-9, 1e-11)
+
+_LIMITS = (Status.TIME_LIMIT, Status.ITERATION_LIMIT)
+
+
+def solve_revised(
+    model: Model, run: Run, presolve: bool = True, start: Codes | None = None
+) -> Answer:
+    """Solve in doubles. A `start` basis is for the model as it is, so it rules out presolve."""
+    log = LogWriter(run, model.sign)
+    problem, crossed = _uncrossed(model.problem())
+    if len(crossed):
+        return _crossed_answer(model, Simplex(problem, run, log), crossed, run)
+    for simplex in _attempts(problem, start, run, log):
+        answer = _answer(model, simplex, simplex.optimize(), run)
+        if answer.status in _LIMITS:
+            break
+        if answer.status is not Status.IMPRECISE:
+            run.verifications[answer] = verify(model, answer)
+            if run.verifications[answer].passed:
+                break
+    return answer
+
+
+def _attempts(problem: Problem, start: Codes | None, run: Run, log: LogWriter) -> Iterator[Simplex]:
+    """Yield solvers to try until one's answer holds: stricter, then unscaled, then from scratch."""
+    for scaled, warm in ((True, True), (False, True), (True, False)):
+        simplex = Simplex(problem, run, log, scaled)
+        if warm and start is not None:
+            simplex.load_basis(start)
+        yield simplex
+        for simplex.tolerance in RETRY_TOLERANCES:
+            yield simplex
+        if run.steps_left < 1:
+            return
+        start = simplex.basis()
+
+
+def _answer(model: Model, simplex: Simplex, status: Status, run: Run) -> Answer:
+    run.ending, run.row_order = simplex.ending(status), simplex.row_order()
+    answer = Answer(status=status, exact=False, basis=simplex.basis())
+    if status is Status.INFEASIBLE:
+        return replace(answer, farkas=simplex.farkas())
+    values = simplex.values()
+    answer = replace(answer, variables=values, activities=simplex.activities())
+    if status is Status.UNBOUNDED:
+        return replace(answer, ray=simplex.ray())
+    return replace(
+        answer,
+        objective=float((model.cost * values).sum() + model.constant),
+        duals=model.sign * simplex.duals(),
+        reduced_costs=model.sign * simplex.reduced_costs(),
+    )
+
+
+def _uncrossed(problem: Problem) -> tuple[Problem, list[int]]:
+    """Make crossed bounds meet. List those, variables then rows, that rounding cannot explain."""
+    if not ((problem.lower > problem.upper).any() or (problem.row_lower > problem.row_upper).any()):
+        return problem, []
+    lower = np.concatenate([problem.lower, problem.row_lower])
+    upper = np.concatenate([problem.upper, problem.row_upper])
+    crossed = np.flatnonzero(lower - upper > CROSSING * np.abs(lower))
+    met = replace(
+        problem,
+        upper=np.maximum(problem.lower, problem.upper),
+        row_upper=np.maximum(problem.row_lower, problem.row_upper),
+    )
+    return met, crossed.tolist()
+
+
+def _crossed_answer(model: Model, simplex: Simplex, crossed: list[int], run: Run) -> Answer:
+    simplex.log_start()
+    run.ending, run.row_order = Ending(Status.INFEASIBLE), simplex.row_order()
+    return Answer(
+        status=Status.INFEASIBLE,
+        exact=False,
+        basis=simplex.basis(),
+        crossed_variables=tuple(k for k in crossed if k < model.columns),
+        crossed_constraints=tuple(k - model.columns for k in crossed if k >= model.columns),
+    )

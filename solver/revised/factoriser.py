@@ -1,0 +1,59 @@
+"""Builds the factors of the basis: finds them room, and mends a singular basis."""
+
+import numpy as np
+
+from solver.revised.kernels.constants import NONE, Outcome
+from solver.revised.kernels.factor import new_factor
+from solver.revised.kernels.factorise import assemble, peel_singletons
+from solver.revised.kernels.lp import ScaledLp
+from solver.revised.kernels.markowitz import eliminate_nucleus
+from solver.revised.kernels.nucleus import new_nucleus
+from solver.revised.kernels.workspace import State
+from solver.run import Run
+
+# A pivot smaller than this share of its column's largest entry trades stability for sparsity.
+MARKOWITZ_THRESHOLD = 0.1
+# Trouble raises the threshold, up to here.
+STRICTEST_THRESHOLD = 0.9
+
+
+class Factoriser:
+    def __init__(self, lp: ScaledLp, run: Run) -> None:
+        self._run = run
+        self.interruptible = True
+        # A guess at the entries of L or U. It doubles whenever it proves too small.
+        self._capacity = min(len(lp.value), 6 * lp.rows) + 4 * lp.rows + 1000
+        self._nucleus = new_nucleus(lp.rows, self._capacity, MARKOWITZ_THRESHOLD)
+        self.factor = new_factor(lp.rows, self._capacity)
+
+    def be_stricter(self) -> None:
+        self._nucleus.threshold = min(2 * self._nucleus.threshold, STRICTEST_THRESHOLD)
+
+    def factorise(self, state: State) -> bool:
+        """Return False if the basis is singular. `replace_dependent` then mends it."""
+        while (outcome := self._attempt(state)) == Outcome.OUT_OF_SPACE:
+            self._capacity *= 2
+            self._nucleus = new_nucleus(state.lp.rows, self._capacity, self._nucleus.threshold)
+            self.factor = state.factor = new_factor(state.lp.rows, self._capacity)
+        if outcome == Outcome.SINGULAR:
+            return False
+        assemble(state.lp, state.basis, self.factor, self._nucleus)
+        return True
+
+    def replace_dependent(self, state: State) -> None:
+        """Swap the columns that got no pivot for the slacks of the rows that got none."""
+        basis = state.basis
+        positions = np.flatnonzero(self.factor.slot_of_position == NONE)
+        slacks = np.flatnonzero(self.factor.slot_of_row == NONE) + state.lp.columns
+        basis.position[basis.head[positions]] = NONE
+        basis.head[positions] = slacks
+        basis.position[slacks] = positions
+
+    def _attempt(self, state: State) -> Outcome:
+        outcome = peel_singletons(state.lp, state.basis, self.factor, self._nucleus)
+        if outcome != Outcome.DONE:
+            return outcome
+        while (outcome := eliminate_nucleus(self.factor, self._nucleus)) == Outcome.PAUSED:
+            if self.interruptible:
+                self._run.check()
+        return outcome

@@ -1,0 +1,218 @@
+"""The dual simplex method with steepest-edge pricing.
+
+The reduced costs stay feasible. Each step takes the basic value whose violation is largest against
+the norm of its row of B⁻¹, and moves it to the bound that it violates.
+"""
+
+from solver.compiled.kernel import entry_point, kernel
+from solver.history.log import Kind
+from solver.revised.kernels.basis import Basics, flip, resting_place, true_value, violation
+from solver.revised.kernels.constants import NONE, Outcome
+from solver.revised.kernels.factor import add_to_row, solve_forward
+from solver.revised.kernels.journal import is_full, note_step
+from solver.revised.kernels.pivot_row import compute_pivot_row, subtract_and_clear
+from solver.revised.kernels.ranking import best, rank
+from solver.revised.kernels.ratio_test import choose_entering
+from solver.revised.kernels.vectors import entry_at, squared_norm
+from solver.revised.kernels.workspace import (
+    STALL,
+    WORK_BETWEEN_PAUSES,
+    Pivoting,
+    State,
+    add_column,
+    compute_column,
+    compute_rho,
+    exchange,
+    pivots_agree,
+    update_factor,
+)
+
+# Rounding can drive an updated weight to zero or below.
+SMALLEST_WEIGHT = 1e-4
+# A row chosen on a weight under this share of its true one is ranked again.
+WEIGHT_TRUST = 0.25
+# Smaller entries of the pivot row are taken for zeros: with fresh factors, and after updates.
+FRESH_SMALLEST_PIVOT = 1e-9
+SMALLEST_PIVOT = 1e-7
+
+_DUAL = int(Kind.DUAL)
+
+
+@entry_point
+def rank_rows(state: State, work: Pivoting) -> None:
+    for position in range(state.lp.rows):
+        _rank_row(state.basics, work, position)
+    work.rejected = 0
+
+
+@entry_point
+def run_dual(state: State, work: Pivoting) -> Outcome:
+    """Pivot until there is something for Python to do."""
+    pause = state.factor.work + WORK_BETWEEN_PAUSES
+    outcome = Outcome.CONTINUE
+    while outcome == Outcome.CONTINUE:
+        if not _choose_leaving(state, work):
+            return Outcome.DONE
+        if is_full(state.journal) or state.factor.work > pause:
+            return Outcome.PAUSED
+        outcome = _iterate(state, work)
+    return outcome
+
+
+@kernel
+def _iterate(state: State, work: Pivoting) -> Outcome:
+    """Make one pivot in the chosen row."""
+    columns, factor, position = state.columns, state.factor, work.position
+    excess = _excess(state.basics, position)
+    factor.work += compute_pivot_row(state.lp, work.copy, work.rho, work.row)
+    least = SMALLEST_PIVOT if factor.updates else FRESH_SMALLEST_PIVOT
+    entering = choose_entering(state.basis, columns, work.row, excess, least, work.breakpoints)
+    if entering == NONE:
+        subtract_and_clear(work.row, 0.0, columns.reduced)
+        return Outcome.NO_PIVOT
+    work.entering = entering
+    compute_column(state, work, entering)
+    pivot = entry_at(work.column, position)
+    if not pivots_agree(factor, work.row.value[entering], pivot):
+        subtract_and_clear(work.row, 0.0, columns.reduced)
+        return _distrust(state, work)
+
+    _update_reduced_costs(state, work)
+    _flip_bounds(state, work)
+    _move_along_edge(state, work, pivot, excess > 0.0)
+    outcome = update_factor(state, position, pivot)
+    return Outcome.STALLED if outcome == Outcome.CONTINUE and work.idle_steps > STALL else outcome
+
+
+@kernel
+def _rank_row(basics: Basics, work: Pivoting, position: int) -> None:
+    outside = basics.violation[position]
+    rank(work.leaving_merits, position, outside * outside / work.row_weights[position])
+
+
+@kernel
+def _excess(basics: Basics, position: int) -> float:
+    value, lower = basics.value[position], basics.lower[position]
+    return float(value - (lower if value < lower else basics.upper[position]))
+
+
+@kernel
+def _choose_leaving(state: State, work: Pivoting) -> bool:
+    """Choose the position, and compute its row of B⁻¹. Return False if every row is feasible."""
+    while True:
+        position = work.position = best(work.leaving_merits)
+        if position == NONE:
+            return False
+        compute_rho(state, work, position)
+        believed = work.row_weights[position]
+        work.row_weights[position] = max(squared_norm(work.rho), SMALLEST_WEIGHT)
+        if not believed < WEIGHT_TRUST * work.row_weights[position]:
+            return True
+        _rank_row(state.basics, work, position)
+
+
+@kernel
+def _distrust(state: State, work: Pivoting) -> Outcome:
+    if state.factor.updates:
+        return Outcome.INACCURATE
+    work.leaving_merits.merit[work.position] = 0.0
+    work.rejected += 1
+    return Outcome.CONTINUE
+
+
+@kernel
+def _update_reduced_costs(state: State, work: Pivoting) -> None:
+    columns, entering = state.columns, work.entering
+    if columns.direction[entering] * columns.reduced[entering] < 0.0:
+        # The tolerance let it cross zero. Shifting its cost avoids a step backwards.
+        columns.cost[entering] -= columns.reduced[entering]
+        columns.reduced[entering] = 0.0
+    step = columns.reduced[entering] / work.row.value[entering]
+    work.idle_steps = work.idle_steps + 1 if abs(step) < 1e-13 else 0
+    subtract_and_clear(work.row, step, columns.reduced)
+    columns.reduced[state.basis.head[work.position]] = -step
+
+
+@kernel
+def _set_value(basics: Basics, work: Pivoting, position: int, value: float) -> float:
+    """Return the change in violation."""
+    outside = violation(basics, position, value)
+    change = outside - basics.violation[position]
+    basics.value[position], basics.violation[position] = value, outside
+    _rank_row(basics, work, position)
+    return float(change)
+
+
+@kernel
+def _flip_bounds(state: State, work: Pivoting) -> None:
+    lp, basics, journal, flips = state.lp, state.basics, state.journal, work.flips
+    if work.breakpoints.flips == 0:
+        return
+    gain = infeasibility = 0.0
+    for k in range(work.breakpoints.flips):
+        j = work.breakpoints.column[k]
+        distance = flip(lp, state.basis, state.columns, journal, j)
+        add_column(lp, state.factor, j, distance)
+        gain += distance * lp.cost[j]
+    solve_forward(state.factor, flips, False)
+    for k in range(flips.count):
+        i = flips.index[k]
+        gain -= flips.value[k] * basics.cost[i]
+        infeasibility += _set_value(basics, work, i, basics.value[i] - flips.value[k])
+    journal.infeasibility += infeasibility
+    if journal.phase == 2:
+        journal.objective += gain
+
+
+@kernel
+def _move_along_edge(state: State, work: Pivoting, pivot: float, to_upper: bool) -> None:
+    """Update the basic values and their weights, change the basis and log the step.
+
+    With τ = B⁻¹ρ and κ = αᵢ/pivot, row i's weight becomes wᵢ - 2κτᵢ + κ²·|ρ|².
+    """
+    basics, journal, column, weights = state.basics, state.journal, work.column, work.row_weights
+    position, entering, tau = work.position, work.entering, work.scratch
+    bound = basics.upper[position] if to_upper else basics.lower[position]
+    step = (basics.value[position] - bound) / pivot
+    new_weight, twice_inverse = weights[position] / (pivot * pivot), 2.0 / pivot
+    _scatter_tau(state, work)
+    true_reduced, infeasibility = state.lp.cost[entering], 0.0
+    for k in range(column.count):
+        i, alpha = column.index[k], column.value[k]
+        weight = weights[i] + alpha * (alpha * new_weight - twice_inverse * tau[i])
+        weights[i] = weight if weight > SMALLEST_WEIGHT else SMALLEST_WEIGHT
+        true_reduced -= alpha * basics.cost[i]
+        infeasibility += _set_value(basics, work, i, basics.value[i] - step * alpha)
+    for k in range(work.tau.count):
+        tau[work.tau.index[k]] = 0.0
+
+    true_step = step if journal.phase == 2 else _move_true_values(state, work, pivot, to_upper)
+    value = state.columns.value[entering] + step
+    leaving = exchange(state, work, value, to_upper)
+    weights[position] = max(new_weight, SMALLEST_WEIGHT)
+    journal.infeasibility += infeasibility + _set_value(basics, work, position, value)
+    journal.objective += true_step * true_reduced
+    note_step(journal, _DUAL, entering, leaving, position)
+
+
+@kernel
+def _scatter_tau(state: State, work: Pivoting) -> None:
+    rho, tau = work.rho, work.tau
+    for k in range(rho.count):
+        add_to_row(state.factor, rho.index[k], rho.value[k])
+    solve_forward(state.factor, tau, False)
+    for k in range(tau.count):
+        work.scratch[tau.index[k]] = tau.value[k]
+
+
+@kernel
+def _move_true_values(state: State, work: Pivoting, pivot: float, to_upper: bool) -> float:
+    """Make the same pivot under the problem's own bounds, and return its step."""
+    lp, values, column = state.lp, state.basics.true_value, work.column
+    leaving = state.basis.head[work.position]
+    bound, _ = resting_place(lp.lower[leaving], lp.upper[leaving], to_upper)
+    step = float(values[work.position] - bound) / pivot
+    for k in range(column.count):
+        values[column.index[k]] -= step * column.value[k]
+    values[work.position] = true_value(lp, state.basis, work.entering) + step
+    return step

@@ -1,0 +1,221 @@
+"""The primal simplex method with Devex pricing and Harris's ratio test.
+
+The basic values stay feasible, if need be by moving a working bound. Each step takes the column
+whose reduced cost is largest against an estimate of its edge's length.
+"""
+
+from solver.compiled.kernel import entry_point, kernel
+from solver.history.log import Kind
+from solver.revised.kernels.basis import Basics, Columns, flip, wrong_sign
+from solver.revised.kernels.constants import INFINITY, NONE, Outcome
+from solver.revised.kernels.journal import is_full, note_step
+from solver.revised.kernels.pivot_row import compute_pivot_row, subtract_and_clear
+from solver.revised.kernels.ranking import best, rank
+from solver.revised.kernels.vectors import Packed, jitter
+from solver.revised.kernels.workspace import (
+    STALL,
+    WORK_BETWEEN_PAUSES,
+    Pivoting,
+    State,
+    compute_column,
+    compute_rho,
+    exchange,
+    pivots_agree,
+    update_factor,
+)
+
+# Smaller entries of the entering column are taken for zeros.
+SMALLEST_PIVOT = 1e-9
+# A smaller pivot is taken only from fresh factors.
+DOUBTFUL_PIVOT = 1e-6
+# Devex weights only grow. Once one is this many times too large, all start again from one.
+WEIGHT_DRIFT = 1000.0
+
+_PRIMAL, _FLIP = int(Kind.PRIMAL), int(Kind.FLIP)
+
+
+@entry_point
+def rank_columns(state: State, work: Pivoting, reset_weights: bool) -> None:
+    _rank_columns(state, work, reset_weights)
+    work.rejected = 0
+
+
+@entry_point
+def widen_bounds(state: State, margin: float) -> None:
+    """Move working bounds until each basic value has about `margin` of room inside them."""
+    columns, basics = state.columns, state.basics
+    for position in range(state.lp.rows):
+        j, value = state.basis.head[position], basics.value[position]
+        if margin > 0.0 or basics.violation[position] > 0.0:
+            room = margin * (1.0 + jitter(j))
+            columns.lower[j] = basics.lower[position] = min(columns.lower[j], value - room)
+            columns.upper[j] = basics.upper[position] = max(columns.upper[j], value + room)
+            basics.violation[position] = 0.0
+
+
+@entry_point
+def run_primal(state: State, work: Pivoting) -> Outcome:
+    """Pivot until there is something for Python to do."""
+    pause = state.factor.work + WORK_BETWEEN_PAUSES
+    outcome = Outcome.CONTINUE
+    while outcome == Outcome.CONTINUE:
+        work.entering = best(work.entering_merits)
+        if work.entering == NONE:
+            return Outcome.DONE
+        if is_full(state.journal) or state.factor.work > pause:
+            return Outcome.PAUSED
+        outcome = _iterate(state, work)
+    return outcome
+
+
+@kernel
+def _iterate(state: State, work: Pivoting) -> Outcome:
+    """Move the chosen column until it or a basic one reaches a bound."""
+    columns, factor, entering = state.columns, state.factor, work.entering
+    compute_column(state, work, entering)
+    sign = 1.0 if columns.reduced[entering] < 0.0 else -1.0
+    reach = _longest_step(state.basics, work.column, sign)
+    if columns.upper[entering] - columns.lower[entering] <= reach:
+        return (
+            Outcome.NO_PIVOT
+            if reach == INFINITY and _is_endless(columns, entering)
+            else _flip(state, work)
+        )
+    k = _largest_blocking(state.basics, work.column, sign, reach)
+    position, pivot = work.column.index[k], work.column.value[k]
+    work.position = position
+    compute_rho(state, work, position)
+    factor.work += compute_pivot_row(state.lp, work.copy, work.rho, work.row)
+    doubtful = factor.updates > 0 and abs(pivot) < DOUBTFUL_PIVOT
+    if doubtful or not pivots_agree(factor, work.row.value[entering], pivot):
+        subtract_and_clear(work.row, 0.0, columns.reduced)
+        if factor.updates:
+            return Outcome.INACCURATE
+        work.entering_merits.merit[entering] = 0.0
+        work.rejected += 1
+        return Outcome.CONTINUE
+
+    _pivot(state, work, pivot, sign)
+    outcome = update_factor(state, position, pivot)
+    return Outcome.STALLED if outcome == Outcome.CONTINUE and work.idle_steps > STALL else outcome
+
+
+@kernel
+def _is_endless(columns: Columns, j: int) -> bool:
+    return bool(columns.upper[j] - columns.lower[j] == INFINITY)
+
+
+@kernel
+def _room(basics: Basics, position: int, fall: float) -> float:
+    """How far a basic value that falls (or, if `fall` is negative, rises) is from its bound."""
+    if fall > 0.0:
+        return float(basics.value[position] - basics.lower[position])
+    return float(basics.upper[position] - basics.value[position])
+
+
+@kernel
+def _longest_step(basics: Basics, column: Packed, sign: float) -> float:
+    """The step at which the first basic value passes its bound by the tolerance."""
+    reach = INFINITY
+    for k in range(column.count):
+        size = abs(column.value[k])
+        room = max(_room(basics, column.index[k], sign * column.value[k]) + basics.tolerance, 0.0)
+        if (size > SMALLEST_PIVOT) & (room < reach * size):
+            reach = room / size
+    return reach
+
+
+@kernel
+def _largest_blocking(basics: Basics, column: Packed, sign: float, reach: float) -> int:
+    chosen, largest = 0, 0.0
+    for k in range(column.count):
+        size = abs(column.value[k])
+        room = _room(basics, column.index[k], sign * column.value[k])
+        if (size > largest) & (room <= reach * size * (1 + 1e-12)):
+            chosen, largest = k, size
+    return chosen
+
+
+@kernel
+def _move_basics(state: State, work: Pivoting, step: float) -> None:
+    values, column = state.basics.value, work.column
+    for k in range(column.count):
+        values[column.index[k]] -= step * column.value[k]
+    state.journal.objective += step * state.columns.reduced[work.entering]
+
+
+@kernel
+def _flip(state: State, work: Pivoting) -> Outcome:
+    distance = flip(state.lp, state.basis, state.columns, state.journal, work.entering)
+    _move_basics(state, work, distance)
+    _rank_column(state.columns, work, work.entering)
+    note_step(state.journal, _FLIP, work.entering, NONE, NONE)
+    return Outcome.CONTINUE
+
+
+@kernel
+def _pivot(state: State, work: Pivoting, pivot: float, sign: float) -> None:
+    columns, basics, position, entering = state.columns, state.basics, work.position, work.entering
+    leaving, to_upper = state.basis.head[position], sign * pivot < 0.0
+    room = _room(basics, position, sign * pivot)
+    if room < 0.0:
+        # The tolerance let it cross its bound. Moving the bound avoids a step backwards.
+        bounds = columns.upper if to_upper else columns.lower
+        bounds[leaving], room = basics.value[position], 0.0
+    step = sign * room / abs(pivot)
+    work.idle_steps = work.idle_steps + 1 if abs(step) < 1e-12 else 0
+    _move_basics(state, work, step)
+
+    weight = _reference_weight(state, work)
+    drifted = work.column_weights[entering] > WEIGHT_DRIFT * weight
+    dual_step = columns.reduced[entering] / pivot
+    _update_prices(columns, work, dual_step, weight / (pivot * pivot))
+    exchange(state, work, columns.value[entering] + step, to_upper)
+    columns.reduced[leaving] = -dual_step
+    work.column_weights[leaving] = max(weight / (pivot * pivot), 1.0)
+    work.entering_merits.merit[entering] = 0.0
+    _rank_column(columns, work, leaving)
+    if drifted:
+        _rank_columns(state, work, True)
+    note_step(state.journal, _PRIMAL, entering, leaving, position)
+
+
+@kernel
+def _reference_weight(state: State, work: Pivoting) -> float:
+    """The entering edge's squared length, counting the columns of the reference framework."""
+    weight = float(work.in_reference[work.entering])
+    for k in range(work.column.count):
+        counts = work.in_reference[state.basis.head[work.column.index[k]]]
+        weight += counts * work.column.value[k] * work.column.value[k]
+    return max(weight, 1.0)
+
+
+@kernel
+def _update_prices(columns: Columns, work: Pivoting, dual_step: float, weight: float) -> None:
+    row, weights = work.row, work.column_weights
+    for k in range(len(row.value) if row.dense else row.count):
+        j = k if row.dense else row.index[k]
+        alpha = row.value[j]
+        if alpha != 0.0:
+            row.value[j] = 0.0
+            columns.reduced[j] -= dual_step * alpha
+            weights[j] = max(weights[j], alpha * alpha * weight)
+            _rank_column(columns, work, j)
+
+
+@kernel
+def _rank_column(columns: Columns, work: Pivoting, j: int) -> None:
+    excess = wrong_sign(columns, j)
+    rank(work.entering_merits, j, excess * excess / work.column_weights[j])
+
+
+@kernel
+def _rank_columns(state: State, work: Pivoting, reset_weights: bool) -> None:
+    for j in range(len(state.lp.cost)):
+        nonbasic = state.basis.position[j] == NONE
+        if reset_weights:
+            work.column_weights[j], work.in_reference[j] = 1.0, int(nonbasic)
+        if nonbasic:
+            _rank_column(state.columns, work, j)
+        else:
+            work.entering_merits.merit[j] = 0.0

@@ -1,0 +1,110 @@
+"""Values and reduced costs from scratch, free of the error that updates gather."""
+
+from solver.compiled.kernel import entry_point, kernel
+from solver.revised.kernels.basis import is_free, settle, true_value, violation, wrong_sign
+from solver.revised.kernels.constants import NONE
+from solver.revised.kernels.factor import add_to_position, solve_backward, solve_forward
+from solver.revised.kernels.workspace import State, add_column
+
+
+@entry_point
+def restore_problem(state: State) -> None:
+    """Make the problem's own costs and bounds the working ones."""
+    lp, columns = state.lp, state.columns
+    for j in range(len(lp.cost)):
+        columns.cost[j], columns.lower[j], columns.upper[j] = lp.cost[j], lp.lower[j], lp.upper[j]
+
+
+@entry_point
+def compute_duals(state: State) -> int:
+    """Settle the nonbasic columns and price them. Return how many have the wrong sign."""
+    lp, basis, columns, duals = state.lp, state.basis, state.columns, state.duals
+    for position in range(lp.rows):
+        add_to_position(state.factor, position, columns.cost[basis.head[position]])
+        duals[position] = 0.0
+    solution = state.solution
+    solution.density = 1.0
+    solve_backward(state.factor, solution, False)
+    for k in range(solution.count):
+        duals[solution.index[k]] = solution.value[k]
+    wrong = columns.free_count = 0
+    for j in range(len(lp.cost)):
+        if basis.position[j] != NONE:
+            columns.reduced[j] = columns.value[j] = columns.direction[j] = 0.0
+            continue
+        reduced = columns.cost[j]
+        for at in range(lp.start[j], lp.start[j + 1]):
+            reduced -= lp.value[at] * duals[lp.index[at]]
+        columns.reduced[j] = reduced
+        settle(basis, columns, j)
+        wrong += wrong_sign(columns, j) > 0.0
+        if is_free(columns, j):
+            columns.free[columns.free_count] = j
+            columns.free_count += 1
+    return wrong
+
+
+@entry_point
+def compute_values(state: State) -> int:
+    """Solve for the basic values. Return how many lie outside their bounds."""
+    lp, columns, basics, journal = state.lp, state.columns, state.basics, state.journal
+    objective = 0.0
+    for j in range(len(lp.cost)):
+        if columns.value[j] != 0.0:
+            add_column(lp, state.factor, j, -columns.value[j])
+            objective += lp.cost[j] * columns.value[j]
+    for position in range(lp.rows):
+        basics.value[position] = 0.0
+    _add_solution(state, False)
+    violated, total = 0, 0.0
+    for position in range(lp.rows):
+        j, value = state.basis.head[position], basics.value[position]
+        basics.lower[position], basics.upper[position] = columns.lower[j], columns.upper[j]
+        basics.cost[position] = lp.cost[j]
+        objective += lp.cost[j] * value
+        basics.violation[position] = violation(basics, position, value)
+        total += basics.violation[position]
+        violated += basics.violation[position] > 0.0
+    journal.objective, journal.infeasibility = objective, total
+    if journal.phase == 1:
+        _compute_true_values(state)
+    return violated
+
+
+@entry_point
+def refine_values(state: State) -> None:
+    """One round of iterative refinement: solve for what the basic values leave of each row."""
+    lp, basis = state.lp, state.basis
+    for j in range(len(lp.cost)):
+        position = basis.position[j]
+        value = state.columns.value[j] if position == NONE else state.basics.value[position]
+        if value != 0.0:
+            add_column(lp, state.factor, j, -value)
+    _add_solution(state, False)
+
+
+@kernel
+def _add_solution(state: State, to_true_values: bool) -> None:
+    solution = state.solution
+    target = state.basics.true_value if to_true_values else state.basics.value
+    solution.density = 1.0
+    solve_forward(state.factor, solution, False)
+    for k in range(solution.count):
+        target[solution.index[k]] += solution.value[k]
+
+
+@kernel
+def _compute_true_values(state: State) -> None:
+    lp, basis, basics = state.lp, state.basis, state.basics
+    objective = 0.0
+    for j in range(len(lp.cost)):
+        value = true_value(lp, basis, j) if basis.position[j] == NONE else 0.0
+        if value != 0.0:
+            add_column(lp, state.factor, j, -value)
+            objective += lp.cost[j] * value
+    for position in range(lp.rows):
+        basics.true_value[position] = 0.0
+    _add_solution(state, True)
+    for position in range(lp.rows):
+        objective += basics.cost[position] * basics.true_value[position]
+    state.journal.objective = objective

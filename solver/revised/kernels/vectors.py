@@ -1,0 +1,127 @@
+"""Sparse vectors: a packed list, and a dense array whose nonzeros a bitmap marks."""
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from solver.compiled.kernel import kernel
+from solver.compiled.struct import Struct
+from solver.numbers import Floats, Indices, Longs
+from solver.revised.kernels.constants import DENSITY_MEMORY, NEGLIGIBLE
+
+
+class Packed(Struct):
+    """`count` pairs of index and value. `density` is the running average of its past contents."""
+
+    count: int
+    density: float
+    index: Indices
+    value: Floats
+
+
+class Scattered(Struct):
+    """All zero between uses. While `sparse`, bit k of `marks` is set for each nonzero k."""
+
+    sparse: bool
+    value: Floats
+    marks: Longs
+
+
+def new_packed(size: int) -> Packed:
+    # One spare place: loops write an entry first and count it only if it is nonzero.
+    return Packed(index=np.empty(size + 1, np.int32), value=np.empty(size + 1))
+
+
+@kernel
+def mark(marks: Longs, k: int) -> None:
+    marks[k >> 6] |= 1 << (k & 63)
+
+
+@kernel
+def unmark(marks: Longs, k: int) -> None:
+    marks[k >> 6] &= ~(1 << (k & 63))
+
+
+@kernel
+def add(vector: Scattered, k: int, amount: float) -> None:
+    vector.value[k] += amount
+    mark(vector.marks, k)
+
+
+@kernel
+def words_for(size: int) -> int:
+    return (size + 63) >> 6
+
+
+@kernel
+def copy_out(vector: Scattered, size: int, out: Packed) -> None:
+    """Pack the nonzeros, and leave them in place."""
+    x, marks, index, value = vector.value, vector.marks, out.index, out.value
+    count = 0
+    if vector.sparse:
+        for word in range(words_for(size)):
+            bits = marks[word]
+            while bits:
+                k = (word << 6) + trailing_zeros(bits)
+                bits &= bits - 1
+                index[count], value[count] = k, x[k]
+                count += abs(x[k]) > NEGLIGIBLE
+    else:
+        for k in range(size):
+            index[count], value[count] = k, x[k]
+            count += abs(x[k]) > NEGLIGIBLE
+    out.count = count
+
+
+@kernel
+def drain(vector: Scattered, size: int, names: Indices, scale: Floats, out: Packed) -> None:
+    """Move entry k, times scale[k], into `out` under the index names[k]."""
+    x, marks, index, value = vector.value, vector.marks, out.index, out.value
+    count = 0
+    if vector.sparse:
+        for word in range(words_for(size)):
+            bits = marks[word]
+            if bits:
+                marks[word] = 0
+            while bits:
+                k = (word << 6) + trailing_zeros(bits)
+                bits &= bits - 1
+                entry = x[k] * scale[k]
+                x[k] = 0.0
+                index[count], value[count] = names[k], entry
+                count += abs(entry) > NEGLIGIBLE
+    else:
+        for k in range(size):
+            entry = x[k] * scale[k]
+            x[k] = 0.0
+            index[count], value[count] = names[k], entry
+            count += abs(entry) > NEGLIGIBLE
+        for word in range(words_for(size)):
+            marks[word] = 0
+    out.count = count
+    out.density += DENSITY_MEMORY * (count / (size + 1) - out.density)
+
+
+@kernel
+def entry_at(vector: Packed, wanted: int) -> float:
+    index = vector.index
+    for k in range(vector.count):
+        if index[k] == wanted:
+            return float(vector.value[k])
+    return 0.0
+
+
+@kernel
+def squared_norm(vector: Packed) -> float:
+    value = vector.value
+    total = 0.0
+    for k in range(vector.count):
+        total += value[k] * value[k]
+    return total
+
+
+@kernel
+def jitter(seed: int) -> float:
+    """A number in [0, 1) that looks random and depends on `seed` alone, so that solves repeat."""
+    bits = (seed + 1) * 0x2545F4914F6CDD1D
+    bits = (bits ^ (bits >> 29)) * 0x3C79AC492BA7B653
+    return ((bits >> 20) & 0xFFFFFF) / 0x1000000

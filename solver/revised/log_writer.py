@@ -1,0 +1,109 @@
+"""Turns the kernels' journal into the solve's log."""
+
+import numpy as np
+
+from solver.history.log import NONE, STEP, Kind, Segment, Stage
+from solver.options import Method
+from solver.problem import Reduced
+from solver.revised.kernels.workspace import State
+from solver.run import Run
+
+
+class LogWriter:
+    """Writes one solve's log, through every stage and retry. `sign` is the model's."""
+
+    def __init__(self, run: Run, sign: int = 1) -> None:
+        self._run = run
+        self._sign = sign
+        self._stage = Stage.ORIGINAL
+        self._reduced: Reduced | None = None
+        self._constant = 0.0
+        self._cost_scale = 1.0
+        # The stage and phase of the last tableau logged, and the step owed to the next one.
+        self._last: tuple[Stage, int] | None = None
+        self._jump: Kind | None = None
+
+    def enter_stage(self, reduced: Reduced | None) -> None:
+        """Say which model the next problem is: the presolved one, or with None the original."""
+        self._stage = Stage.ORIGINAL if reduced is None else Stage.PRESOLVED
+        self._reduced = reduced
+
+    def set_objective(self, constant: float, cost_scale: float) -> None:
+        self._constant, self._cost_scale = constant, cost_scale
+
+    def jump(self, kind: Kind) -> None:
+        """Say that the basis has changed by more than a pivot. `land` logs the new one."""
+        if self._jump is None:
+            self._jump = kind
+
+    @property
+    def owes_jump(self) -> bool:
+        return self._jump is not None
+
+    def steps_left(self, state: State) -> float:
+        """What the iteration limit allows, keeping one step for the way back to the original."""
+        return self._run.steps_left - state.journal.count - (self._stage is Stage.PRESOLVED)
+
+    def land(self, state: State) -> None:
+        """Log the basis after a jump, once its values are known."""
+        if self._jump is None:
+            return
+        journal = state.journal
+        if self._last is not None:
+            objective = self._objective(journal.objective)
+            step = (
+                self._jump,
+                *self._last,
+                0,
+                NONE,
+                NONE,
+                NONE,
+                0,
+                objective,
+                journal.infeasibility,
+            )
+            self._run.record(np.array([step], STEP), np.empty(0, np.int32))
+        self._jump, self._last = None, (self._stage, journal.phase)
+        if self._run.logging:
+            self._run.begin(self._segment(state))
+        self._reduced = None
+
+    def flush(self, state: State) -> None:
+        journal = state.journal
+        count = journal.count
+        if count == 0:
+            return
+        table = np.zeros(count, STEP)
+        if self._run.logging:
+            table["kind"] = journal.kinds[:count]
+            table["stage"] = self._stage
+            table["phase"] = journal.phases[:count]
+            table["entering"] = journal.entering[:count]
+            table["leaving"] = journal.leaving[:count]
+            table["row"] = journal.positions[:count]
+            table["moves"] = journal.move_counts[:count]
+            table["objective"] = self._objective(journal.objectives[:count])
+            table["infeasibility"] = journal.infeasibilities[:count]
+        moves = journal.moves[: journal.moves_closed].copy()
+        journal.count = journal.moves_used = journal.moves_closed = 0
+        self._last = (self._stage, journal.phase)
+        self._run.record(table, moves)
+
+    def _objective(self, scaled: float | np.ndarray) -> float | np.ndarray:
+        return self._sign * (scaled / self._cost_scale + self._constant)
+
+    def _segment(self, state: State) -> Segment:
+        lp, basis = state.lp, state.basis
+        upper_side = basis.at_upper != 0
+        # A slack is minus its row's activity, so its upper bound is the row's lower side.
+        upper_side[lp.columns :] ^= True
+        upper_side &= (basis.position == NONE) & np.isfinite(lp.upper - lp.lower)
+        return Segment(
+            first=self._run.steps,
+            method=Method.REVISED,
+            stage=self._stage,
+            phase=state.journal.phase,
+            basis=basis.head.copy(),
+            at_upper=np.flatnonzero(upper_side).astype(np.int32),
+            reduced=self._reduced,
+        )

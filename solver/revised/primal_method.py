@@ -1,0 +1,36 @@
+"""The primal simplex method from a feasible basis."""
+
+from solver.revised.kernels.constants import Outcome
+from solver.revised.kernels.dual_start import list_candidates
+from solver.revised.kernels.primal import rank_columns, run_primal, widen_bounds
+from solver.revised.kernels.recompute import compute_duals
+from solver.revised.session import Session
+
+# At a stall, each basic value gets this many tolerances of room, which ends the ties.
+STALL_MARGIN = 5.0
+
+
+def solve_primal(session: Session) -> Outcome:
+    """End dual feasible (DONE), or at a column that nothing blocks (NO_PIVOT).
+
+    Bounds may have been moved on the way, so the point need not be quite feasible.
+    """
+    state, work = session.state, session.work
+    list_candidates(state, work)
+    rank_columns(state, work, True)
+    while True:
+        outcome = session.iterate(run_primal)
+        if outcome == Outcome.DONE or (outcome == Outcome.NO_PIVOT and session.fresh):
+            return outcome
+        if outcome == Outcome.STALLED:
+            work.idle_steps = 0
+            widen_bounds(state, STALL_MARGIN * state.basics.tolerance)
+            continue
+        repairs = session.repairs
+        session.refactor()
+        compute_duals(state)
+        session.compute_values()
+        if session.repairs > repairs:  # The mended basis may be far from feasible.
+            return Outcome.SINGULAR
+        widen_bounds(state, 0.0)
+        rank_columns(state, work, False)

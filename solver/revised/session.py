@@ -1,0 +1,121 @@
+"""The engine's state for one problem, and the upkeep that both methods need between runs."""
+
+import time
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from solver.history.log import Kind
+from solver.revised.factoriser import Factoriser
+from solver.revised.kernels.basis import new_basics, new_basis, new_columns
+from solver.revised.kernels.constants import Outcome
+from solver.revised.kernels.journal import new_journal
+from solver.revised.kernels.lp import ScaledLp
+from solver.revised.kernels.recompute import compute_duals, compute_values, restore_problem
+from solver.revised.kernels.vectors import new_packed
+from solver.revised.kernels.workspace import Pivoting, State, new_pivoting
+from solver.revised.log_writer import LogWriter
+from solver.run import Run
+
+# The journal is handed on when it has this many steps, or after this many seconds.
+JOURNAL_STEPS = 4096
+FLUSH_SECONDS = 0.1
+
+
+class OutOfStepsError(Exception):
+    """The iteration limit is reached."""
+
+
+class Session:
+    def __init__(self, lp: ScaledLp, run: Run, log: LogWriter) -> None:
+        size = lp.rows + lp.columns
+        self.run, self.log = run, log
+        self.factoriser = Factoriser(lp, run)
+        self.state = State(
+            lp=lp,
+            basis=new_basis(lp.rows, lp.columns),
+            columns=new_columns(size),
+            basics=new_basics(lp.rows),
+            factor=self.factoriser.factor,
+            journal=new_journal(JOURNAL_STEPS, size),
+            duals=np.zeros(lp.rows),
+            solution=new_packed(lp.rows),
+        )
+        self.repairs = 0
+        # Whether the factors were built from the present basis, with no update since.
+        self.fresh = False
+        self._flushed = time.perf_counter()
+
+    @cached_property
+    def work(self) -> Pivoting:
+        """Made on first use: a basis that is optimal as it comes needs none of it."""
+        return new_pivoting(self.state.lp)
+
+    def forget_basis(self) -> None:
+        """Drop what belonged to the last basis, now that another is loaded."""
+        self.fresh = False
+        self.log.jump(Kind.HANDOVER)
+        if "work" in vars(self):
+            self.work.row_weights.fill(1.0)
+
+    def abandon(self) -> None:
+        """At a limit, leave the values and the log as the present basis has them."""
+        self.factoriser.interruptible = False
+        self.evaluate()
+        self.factoriser.interruptible = True
+
+    def refactor(self) -> None:
+        """Make the factors fresh."""
+        while not (self.fresh or self.factoriser.factorise(self.state)):
+            self.flush()
+            self.factoriser.replace_dependent(self.state)
+            self.factoriser.be_stricter()
+            self.log.jump(Kind.REPAIR)
+            self.repairs += 1
+        self.fresh = True
+
+    def compute_values(self) -> int:
+        """Return how many basic values are infeasible."""
+        violated = compute_values(self.state)
+        self.log.land(self.state)
+        return violated
+
+    def evaluate(self) -> tuple[int, int]:
+        """Count the infeasible values and reduced costs under the problem's own data."""
+        self.state.journal.phase = 2
+        restore_problem(self.state)
+        self.refactor()
+        wrong_signs = compute_duals(self.state)
+        return self.compute_values(), wrong_signs
+
+    def make_room_for_step(self) -> bool:
+        """Empty the journal if that is due. Return whether the iteration limit allows a step."""
+        journal = self.state.journal
+        if (
+            journal.count >= JOURNAL_STEPS
+            or 2 * journal.moves_used > len(journal.moves)
+            or time.perf_counter() > self._flushed + FLUSH_SECONDS
+        ):
+            self.flush()
+        journal.allowed = int(min(JOURNAL_STEPS, journal.count + self.log.steps_left(self.state)))
+        return journal.allowed > journal.count
+
+    def iterate(self, method: Callable[[State, Pivoting], Outcome]) -> Outcome:
+        """Run a method's kernel through its pauses."""
+        while True:
+            may_step = self.make_room_for_step()
+            self.run.check()
+            outcome = method(self.state, self.work)
+            if self.state.factor.updates or outcome == Outcome.REFACTOR:
+                self.fresh = False
+            if outcome == Outcome.INACCURATE and self.state.factor.updates < 20:
+                self.factoriser.be_stricter()
+            if outcome != Outcome.PAUSED:
+                return outcome
+            if not may_step:
+                raise OutOfStepsError
+
+    def flush(self) -> None:
+        self.log.flush(self.state)
+        self._flushed = time.perf_counter()
