@@ -152,7 +152,7 @@ def _part(model: Model, members: Codes) -> tuple[Model, Longs]:
         upper=model.upper[columns],
         row_lower=model.row_lower[rows],
         row_upper=model.row_upper[rows],
-        variable_names=[model.variable_names[column] for column in columns],
-        constraint_names=[model.constraint_names[row] for row in rows],
+        variable_names=[model.variable_names[column] for column in columns.tolist()],
+        constraint_names=[model.constraint_names[row] for row in rows.tolist()],
     )
     return part, np.concatenate([columns, model.columns + rows])

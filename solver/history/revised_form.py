@@ -1,0 +1,134 @@
+"""The equations that the revised engine's tableaus are of, and one basis of them.
+
+    A x + S s = b
+
+For a row with a lower side only, S is -1 and b that side. For any other, S is +1 and b the upper
+side, or zero if there is none. So a slack runs from 0 to the distance between the row's sides.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solver.algebra.float_basis import Columns, FloatBasis
+from solver.algebra.float_lu import SingularError
+from solver.history.log import Stage
+from solver.model import Model
+from solver.numbers import Floats, Indices, Longs, Mask
+from solver.problem import Reduced
+
+
+@dataclass(frozen=True, eq=False)
+class Position:
+    """The basis of tableau `index`."""
+
+    index: int
+    stage: Stage
+    phase: int
+    # The basic column of each row.
+    order: Indices
+    # By column, as the log has it: for a slack the row's upper side, and only of meaning for a
+    # nonbasic column with two bounds.
+    at_upper: Mask
+
+
+class SlackForm:
+    """Bounds and costs are by tableau column, and the costs are those of the minimisation."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        has_lower, has_upper = np.isfinite(model.row_lower), np.isfinite(model.row_upper)
+        self.right = np.where(has_upper, model.row_upper, np.where(has_lower, model.row_lower, 0.0))
+        self.lower = np.concatenate([model.lower, np.where(has_lower | has_upper, 0.0, -np.inf)])
+        self.upper = np.concatenate([model.upper, model.row_upper - model.row_lower])
+        self.cost = np.concatenate([model.sign * model.cost, np.zeros(model.rows)])
+        self.columns = Columns(model, np.where(has_lower & ~has_upper, -1.0, 1.0))
+
+
+class SolvedBasis:
+    """The numbers of one tableau. Those that need B⁻¹ are NaN if the basis is singular."""
+
+    def __init__(self, form: SlackForm, position: Position, previous: "SolvedBasis | None") -> None:
+        self.form, self.position = form, position
+        self.is_basic = np.zeros(len(form.cost), bool)
+        self.is_basic[position.order] = True
+        self._basis: FloatBasis | None
+        if previous and previous.form is form and np.array_equal(previous.order, self.order):
+            self._basis = previous._basis
+        else:
+            try:
+                self._basis = FloatBasis(form.columns, position.order)
+            except SingularError:
+                self._basis = None
+        self._lines: dict[tuple[str, int], Floats] = {}
+
+    @property
+    def order(self) -> Indices:
+        return self.position.order
+
+    @property
+    def singular(self) -> bool:
+        return self._basis is None
+
+    @cached_property
+    def values(self) -> Floats:
+        """The value of every column."""
+        form = self.form
+        has_lower, has_upper = np.isfinite(form.lower), np.isfinite(form.upper)
+        # A slack is at its own upper bound when its row is at the lower side.
+        is_slack = np.arange(len(form.cost)) >= form.model.columns
+        high = has_upper & (~has_lower | (self.position.at_upper != is_slack))
+        values = np.where(high, form.upper, np.where(has_lower, form.lower, 0.0))
+        values[self.order] = 0.0
+        right = form.right - form.columns.times(values)
+        values[self.order] = np.nan if self._basis is None else self._basis.values(right)
+        return values
+
+    @cached_property
+    def reduced_costs(self) -> Floats:
+        if self._basis is None:
+            return np.where(self.is_basic, 0.0, np.nan)
+        return self._basis.reduced_costs(self.form.cost)
+
+    @cached_property
+    def objective(self) -> float:
+        model = self.form.model
+        return float(model.cost @ self.values[: model.columns] + model.constant)
+
+    def window(self, rows: Longs, columns: Longs) -> Floats:
+        if self._basis is None:
+            return np.where(self.is_basic[columns], self.order[rows, None] == columns, np.nan)
+        return self._basis.window(rows, columns)
+
+    def row(self, row: int) -> Floats:
+        if ("row", row) not in self._lines:
+            self._lines["row", row] = self.window(np.array([row]), np.arange(len(self.is_basic)))[0]
+        return self._lines["row", row]
+
+    def column(self, column: int) -> Floats:
+        if ("column", column) not in self._lines:
+            cells = self.window(np.arange(len(self.order)), np.array([column]))
+            self._lines["column", column] = cells[:, 0]
+        return self._lines["column", column]
+
+
+def presolved_model(model: Model, reduced: Reduced) -> Model:
+    """What presolve left, in the original's sense and with its names, the slacks' included."""
+    problem, rows = reduced.problem, reduced.rows.tolist()
+    return Model(
+        sense=model.sense,
+        cost=model.sign * problem.cost + 0.0,
+        constant=model.sign * problem.constant + 0.0,
+        start=problem.start,
+        index=problem.index,
+        value=problem.value,
+        lower=problem.lower,
+        upper=problem.upper,
+        row_lower=problem.row_lower,
+        row_upper=problem.row_upper,
+        variable_names=[model.variable_names[column] for column in reduced.columns.tolist()],
+        constraint_names=[model.constraint_names[row] for row in rows],
+        given_slacks={at: model.slack_names[row] for at, row in enumerate(rows)},
+        name=model.name,
+    )

@@ -1,0 +1,200 @@
+"""Rebuild the revised engine's tableaus from its log: replay the basis, factor it, and solve."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from solver.answer import Status
+from solver.errors import NotAvailableError
+from solver.history.log import NONE, Kind, LogSource, Note, Segment, Stage, Steps
+from solver.history.revised_form import Position, SlackForm, SolvedBasis, presolved_model
+from solver.history.revised_ratios import dual_ratios, primal_ratios
+from solver.history.tableau import Move, Tableau
+from solver.model import Model
+from solver.numbers import Floats, Longs
+
+# A tableau carries its whole vertex up to this many variables.
+_VERTEX_SIZE = 100
+# Steps are read this many at a time when walking, since each read may be a round trip.
+_READ_AHEAD = 1024
+_SINGULAR = (
+    "This basis is singular to working precision, so the cells that need its inverse are left out."
+)
+
+
+class RevisedReplay:
+    """The tableaus of one log. The latest is kept factored, so scrolling over it is quick.
+
+    An index that is not in the log raises IndexError.
+    """
+
+    def __init__(self, model: Model, log: LogSource) -> None:
+        self._log = log
+        self._segments = log.segments()
+        self._total = log.total()
+        self._models = {Stage.ORIGINAL: model}
+        self._names: dict[Stage, Sequence[str]] = {}
+        self._forms: dict[Stage, SlackForm] = {}
+        self._position: Position | None = None
+        self._solved: SolvedBasis | None = None
+        self._read = Steps.join([])
+
+    @cached_property
+    def tableau_count(self) -> int:
+        """One more than the steps, unless the log breaks off just before a segment is due."""
+        if not self._segments:
+            return 0
+        if self._segments[-1].first < self._total:
+            last = self._steps(self._total - 1, self._total).table["kind"][0]
+            if last in (Kind.REPAIR, Kind.HANDOVER):
+                return self._total
+        return self._total + 1
+
+    def stage_model(self, stage: Stage) -> Model:
+        if stage not in self._models:
+            reduced = next((s.reduced for s in self._segments if s.reduced is not None), None)
+            if reduced is None:
+                raise NotAvailableError("This solve has no presolved stage.")
+            self._models[stage] = presolved_model(self._models[Stage.ORIGINAL], reduced)
+        return self._models[stage]
+
+    def column_names(self, stage: Stage) -> Sequence[str]:
+        if stage not in self._names:
+            model = self.stage_model(stage)
+            self._names[stage] = [*model.variable_names, *model.slack_names]
+        return self._names[stage]
+
+    def shape(self, index: int) -> tuple[int, int]:
+        model = self.stage_model(self._segment(index).stage)
+        return model.rows, model.columns + model.rows
+
+    def basis(self, index: int) -> Position:
+        """Replay from the segment before the tableau, or from the latest one if that is nearer."""
+        segment, start = self._segment(index), self._position
+        if start is None or not segment.first <= start.index <= index:
+            at_upper = np.zeros(self.shape(index)[1], bool)
+            at_upper[segment.at_upper] = True
+            start = Position(segment.first, segment.stage, segment.phase, segment.basis, at_upper)
+        steps = self._steps(start.index, index)
+        pivots = steps.table[steps.table["row"] != NONE]
+        order, at_upper = start.order.copy(), start.at_upper.copy()
+        # Where an index is repeated, NumPy assigns the last value.
+        order[pivots["row"]] = pivots["entering"]
+        at_upper[steps.moves >> 1] = steps.moves & 1
+        phase = self._phase(index, segment)
+        self._position = Position(index, Stage(segment.stage), phase, order, at_upper)
+        return self._position
+
+    def tableau(
+        self, index: int, rows: slice = slice(None), columns: slice = slice(None)
+    ) -> Tableau:
+        with np.errstate(all="ignore"):  # A basis that is all but singular may overflow.
+            return self._tableau(self._solve(index), rows, columns)
+
+    def walk(
+        self, start: int, stop: int, rows: slice = slice(None), columns: slice = slice(None)
+    ) -> Iterator[Tableau]:
+        for index in range(start, min(stop, self.tableau_count)):
+            yield self.tableau(index, rows, columns)
+
+    def _tableau(self, solved: SolvedBasis, rows: slice, columns: slice) -> Tableau:
+        position, model = solved.position, solved.form.model
+        shape, names = self.shape(position.index), self.column_names(position.stage)
+        in_rows, in_columns = range(shape[0])[rows], range(shape[1])[columns]
+        row_list = np.arange(in_rows.start, in_rows.stop)
+        column_list = np.arange(in_columns.start, in_columns.stop)
+        values = solved.values
+        resting = column_list[~solved.is_basic[column_list] & (values[column_list] != 0)]
+        vertex = None
+        if position.stage is Stage.ORIGINAL and model.columns <= _VERTEX_SIZE:
+            vertex = dict(zip(model.variable_names, values[: model.columns].tolist(), strict=True))
+        return Tableau(
+            index=position.index,
+            stage=position.stage,
+            phase=position.phase,
+            shape=shape,
+            exact=False,
+            sense=model.sense,
+            first_row=in_rows.start,
+            first_column=in_columns.start,
+            columns=names[columns],
+            is_basic=solved.is_basic[columns].tolist(),
+            basis=[names[column] for column in position.order[rows].tolist()],
+            rows=solved.window(row_list, column_list),
+            rhs=values[position.order[rows]],
+            objective_row=solved.reduced_costs[column_list],
+            objective=solved.objective,
+            pivot=self._move(solved, row_list, column_list),
+            nonbasic_values={names[column]: float(values[column]) for column in resting.tolist()},
+            vertex=None if solved.singular else vertex,
+            reason=_SINGULAR if solved.singular else None,
+        )
+
+    def _move(self, solved: SolvedBasis, rows: Longs, columns: Longs) -> Move | None:
+        index, names = solved.position.index, self.column_names(solved.position.stage)
+        if index < self._total:
+            step = self._steps(index, index + 1).table[0]
+            kind, notes = Kind(step["kind"]), Note(int(step["notes"]))
+            entering, leaving, row = int(step["entering"]), int(step["leaving"]), int(step["row"])
+        else:
+            ending = self._log.ending()
+            if ending is None or ending.status is not Status.UNBOUNDED or ending.entering == NONE:
+                return None
+            kind, notes, entering, leaving, row = Kind.PRIMAL, Note(0), ending.entering, NONE, NONE
+        element, ratios = None, None
+        if entering != NONE and not solved.singular:
+            if row != NONE:
+                element = float(solved.column(entering)[row])
+            if kind is not Kind.DUAL:
+                ratios = _listed(primal_ratios(solved, entering)[rows])
+            elif (along := dual_ratios(solved, row)) is not None:
+                ratios = _listed(along[columns])
+        return Move(
+            kind=kind,
+            entering=None if entering == NONE else names[entering],
+            leaving=None if leaving == NONE else names[leaving],
+            row=None if row == NONE else row,
+            column=None if entering == NONE else entering,
+            element=element,
+            ratios=ratios,
+            ratios_of="columns" if kind is Kind.DUAL else "rows",
+            notes=notes,
+        )
+
+    def _solve(self, index: int) -> SolvedBasis:
+        if self._solved is None or self._solved.position.index != index:
+            position = self.basis(index)
+            if position.stage not in self._forms:
+                self._forms[position.stage] = SlackForm(self.stage_model(position.stage))
+            self._solved = SolvedBasis(self._forms[position.stage], position, self._solved)
+        return self._solved
+
+    def _segment(self, index: int) -> Segment:
+        if not 0 <= index < self.tableau_count:
+            raise IndexError(f"There is no tableau {index}: the log has {self.tableau_count}.")
+        return self._segments[bisect_right(self._segments, index, key=lambda s: s.first) - 1]
+
+    def _phase(self, index: int, segment: Segment) -> int:
+        """A step gives its tableau's phase. The last tableau goes by how the solve ended."""
+        if index < self._total:
+            return int(self._steps(index, index + 1).table["phase"][0])
+        ending = self._log.ending()
+        if ending is not None and ending.status in (Status.OPTIMAL, Status.UNBOUNDED):
+            return 2
+        if segment.first == index:
+            return segment.phase
+        return int(self._steps(index - 1, index).table["phase"][0])
+
+    def _steps(self, start: int, stop: int) -> Steps:
+        read = self._read
+        if start < stop and not read.first <= start < stop <= read.first + len(read):
+            read = self._log.steps(start, min(stop + _READ_AHEAD, self._total))
+            self._read = read.cut(stop - 1, stop + _READ_AHEAD)
+        return read.cut(start, stop)
+
+
+def _listed(ratios: Floats) -> list[float | None]:
+    return [None if math.isnan(ratio) else ratio for ratio in ratios.tolist()]
