@@ -14,7 +14,6 @@ from dataclasses import replace
 import numpy as np
 
 from solver.algebra.integers import zeros
-from solver.analysis.exact import follow_farkas
 from solver.analysis.exact_lp import ExactLp
 from solver.analysis.exact_simplex import ExactSimplex
 from solver.answer import BASIC, LOWER, UPPER, Answer, Status
@@ -83,7 +82,6 @@ def _shrink(model: Model, answer: Answer, run: Run) -> Iterator[Stage]:
 
 
 def _shrink_exactly(lp: ExactLp, members: Codes, answer: Answer, run: Run) -> Iterator[Stage]:
-    assert answer.farkas is not None
     model = lp.model
     lp = replace(
         lp, cost=zeros(len(members)), has_lower=members == LOWER, has_upper=members == UPPER
@@ -93,7 +91,8 @@ def _shrink_exactly(lp: ExactLp, members: Codes, answer: Answer, run: Run) -> It
         codes = np.repeat([LOWER, BASIC], [model.columns, model.rows]).astype(np.int8)
     order = np.flatnonzero(codes == BASIC).astype(np.int32)
     simplex = ExactSimplex(lp, order, codes, run.aside())
-    follow_farkas(simplex, answer.farkas)
+    if len(proving_rows := np.flatnonzero(members[order])):
+        simplex.row = int(proving_rows[0])
     if simplex.optimize() is Status.INFEASIBLE:
         assert simplex.certificate is not None
         yield members_of(simplex.certificate.numerators), True

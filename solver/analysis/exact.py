@@ -4,20 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver.algebra.integers import Fractions, zeros
-from solver.algebra.rational_lu import DependentError
+from solver.algebra.integers import Fractions
 from solver.analysis.exact_lp import ExactLp, Vertex
 from solver.analysis.exact_simplex import ExactSimplex, OutOfStepsError
 from solver.answer import BASIC, Answer, Status
-from solver.history.log import NONE, Ending
+from solver.history.log import Ending
 from solver.model import Model
-from solver.numbers import Floats, Vector, to_floats
 from solver.run import OutOfTimeError, Run
-
-# A Farkas proof's weight on a column is noise if it is under this share of its terms.
-_NOISE = 1e-9
-# The largest of the whole weights that stand in for a proof's doubles.
-_WEIGHT_SCALE = 2.0**62
 
 
 def prove(model: Model, answer: Answer, run: Run) -> Answer:
@@ -30,7 +23,7 @@ def prove(model: Model, answer: Answer, run: Run) -> Answer:
     simplex = None
     try:
         simplex = ExactSimplex(ExactLp.of(model, run.check), order, answer.basis, run)
-        proved = _verdict(answer, simplex, run)
+        proved = _verdict(simplex, run)
     except (OutOfTimeError, OutOfStepsError) as error:
         status = Status.TIME_LIMIT if isinstance(error, OutOfTimeError) else Status.ITERATION_LIMIT
         run.ending = Ending(status)
@@ -45,17 +38,7 @@ def prove(model: Model, answer: Answer, run: Run) -> Answer:
     return replace(proved, basis=simplex.codes, warnings=warnings)
 
 
-def follow_farkas(simplex: ExactSimplex, farkas: Vector) -> Vector:
-    """Point the simplex at the row that weighs most in a proof, and return each row's weight."""
-    weights = _farkas_weights(simplex.lp.model, to_floats(farkas))[simplex.order]
-    whole = zeros(len(weights))
-    if weights.any() and np.isfinite(weights).all():
-        simplex.row = int(np.argmax(np.abs(weights)))
-        whole[:] = [int(weight) for weight in weights / abs(weights[simplex.row]) * _WEIGHT_SCALE]
-    return whole
-
-
-def _verdict(answer: Answer, simplex: ExactSimplex, run: Run) -> Answer:
+def _verdict(simplex: ExactSimplex, run: Run) -> Answer:
     lp = simplex.lp
     columns = lp.model.columns
     if crossed := np.flatnonzero(lp.crossed).tolist():
@@ -65,14 +48,8 @@ def _verdict(answer: Answer, simplex: ExactSimplex, run: Run) -> Answer:
             crossed_variables=tuple(at for at in crossed if at < columns),
             crossed_constraints=tuple(at - columns for at in crossed if at >= columns),
         )
-    if answer.farkas is not None:
-        weights = follow_farkas(simplex, answer.farkas)
-        if np.count_nonzero(weights) > 1 and (proof := _sum_of_rows(simplex, weights, run)):
-            simplex.row = NONE
-            return _infeasible(lp, proof, run)
-    if answer.ray is not None and run.ending is not None:
-        simplex.entering = run.ending.entering
-
+    if run.ending is not None:
+        simplex.row, simplex.entering = run.ending.row, run.ending.entering
     status = simplex.optimize()
     if status is Status.OPTIMAL:
         return _optimal(simplex.vertex, run)
@@ -87,26 +64,6 @@ def _verdict(answer: Answer, simplex: ExactSimplex, run: Run) -> Answer:
         activities=values[columns:],
         ray=simplex.certificate.reduced(run.check)[:columns],
     )
-
-
-def _farkas_weights(model: Model, farkas: Floats) -> Floats:
-    column = np.arange(model.columns).repeat(np.diff(model.start))
-    with np.errstate(all="ignore"):
-        terms = model.value * farkas[model.index]
-        combined = np.bincount(column, terms, model.columns)
-        noise = _NOISE * np.bincount(column, np.abs(terms), model.columns)
-        weights = np.concatenate([np.where(np.abs(combined) > noise, combined, 0.0), -farkas])
-        return np.where(np.abs(weights) > _NOISE * np.abs(farkas).max(initial=0.0), weights, 0.0)
-
-
-def _sum_of_rows(simplex: ExactSimplex, weights: Vector, run: Run) -> Fractions | None:
-    """Try the kind of proof that the primal simplex leaves: several tableau rows together."""
-    try:
-        vertex = Vertex.of(simplex.lp, simplex.order, simplex.codes, run.check, rough=False)
-        proof = vertex.combined_rows(weights)
-    except DependentError:
-        return None
-    return proof if simplex.lp.refutes(proof.numerators) else None
 
 
 def _optimal(vertex: Vertex, run: Run) -> Answer:

@@ -159,10 +159,10 @@ class Vertex:
         return mask
 
     def reduced_costs(self, cost: Vector) -> Fractions:
-        combined, denominator = self.combined_rows(cost[self.order])
+        combined, denominator = self._combined_rows(cost[self.order])
         return Fractions(self._cleaned(cost * denominator - combined, denominator), denominator)
 
-    def combined_rows(self, weights: Vector) -> Fractions:
+    def _combined_rows(self, weights: Vector) -> Fractions:
         """The sum of the tableau's rows with these weights."""
         duals, denominator = self._solve(weights, transposed=True)
         combined = self.lp.matrix.transposed.times(duals, self._check)
@@ -171,7 +171,7 @@ class Vertex:
     def row(self, row: int, sign: int = 1) -> Fractions:
         weights = zeros(len(self.order))
         weights[row] = sign
-        return self.combined_rows(weights)
+        return self._combined_rows(weights)
 
     def edge(self, column: int, sign: int = 1) -> Fractions:
         """How z changes as a nonbasic column moves by `sign`."""

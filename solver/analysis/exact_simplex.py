@@ -82,6 +82,7 @@ class ExactSimplex:
             rising = violations[self.row] > 0
             self.certificate = weights = self.vertex.row(self.row, 1 if rising else -1)
             if self.lp.refutes(weights.numerators):
+                self.entering = NONE
                 return Status.INFEASIBLE
             passed = self._dual_ratio_test(weights, self._shifted_prices(cost))
             if not passed:

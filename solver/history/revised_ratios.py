@@ -22,13 +22,14 @@ def primal_ratios(solved: SolvedBasis, entering: int) -> Floats:
     may_rise, may_fall = (bool(mask[entering]) for mask in _freedom(solved))
     if may_rise == may_fall:
         gain = lacking @ rates if lacking.any() else -solved.reduced_costs[entering]
-        may_rise = gain >= 0
+        may_rise = bool(gain >= 0)
     rates = rates if may_rise else -rates
     # One that is outside its bounds meets the broken bound, if it moves that way at all.
     target = np.where(np.where(lacking != 0, lacking > 0, rates < 0), lower, upper)
     limits = (rates != 0) & np.isfinite(target) & (lacking * rates >= 0)
     ratios = np.divide(target - values, rates, out=np.full(len(order), np.nan), where=limits)
-    return np.maximum(ratios, 0.0)
+    steps: Floats = np.maximum(ratios, 0.0)
+    return steps
 
 
 def dual_ratios(solved: SolvedBasis, row: int) -> Floats | None:
@@ -43,7 +44,8 @@ def dual_ratios(solved: SolvedBasis, row: int) -> Floats | None:
     may_rise, may_fall = _freedom(solved)
     helps = ((rates > 0) & may_rise) | ((rates < 0) & may_fall)
     ratios = np.divide(solved.reduced_costs, rates, out=np.full(len(rates), np.nan), where=helps)
-    return np.abs(ratios)
+    sizes: Floats = np.abs(ratios)
+    return sizes
 
 
 def _lacking(solved: SolvedBasis) -> Floats:
