@@ -2,6 +2,7 @@
 
 import logging
 import os
+import socket
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -100,12 +101,29 @@ def api(host: str, port: int) -> None:
     help="Jobs to solve at once, beside the slot kept for short ones.  "
     "[default: the number of cores, up to 8]",
 )
-def worker(concurrency: int | None) -> None:
+@click.option(
+    "--check", is_flag=True, help="Start nothing, and fail unless a worker on this host is alive."
+)
+def worker(concurrency: int | None, check: bool) -> None:
     """Solve jobs from SIMPLEXD_REDIS_URL."""
     settings = _settings(needs_redis=True)
+    if check:
+        _check_worker(settings)
+        return
     from worker.supervisor import Supervisor
 
     Supervisor(replace(settings, concurrency=concurrency or settings.concurrency)).run()
+
+
+def _check_worker(settings: "Settings") -> None:
+    from worker.store import Store, UnavailableError
+
+    try:
+        workers = Store(settings).workers()
+    except UnavailableError as error:
+        raise click.ClickException(str(error)) from None
+    if not any(worker.host == socket.gethostname() for worker in workers):
+        raise click.ClickException("No worker on this host has reported lately.")
 
 
 def _settings(needs_redis: bool) -> "Settings":

@@ -126,7 +126,7 @@ class Settings:
     allowed_hosts: tuple[str, ...] = _read(_hosts, ())
     rate_limit: int = _read(_whole, 120_000)
     api_processes: int = _read(_positive, 1)
-    api_helpers: int = _read(_positive, 2)
+    api_helpers: int = _read(_positive, 4)
     view_time_limit: float = _read(_seconds, 60.0)
 
     max_queue_depth: int = _read(_positive, 100_000)

@@ -112,7 +112,9 @@ class Supervisor:
         busy = sum(slot.occupation is not None for slot in self._slots)
         has_engine = any(slot.has_engine for slot in self._slots)
         ready = self._engine.ready and has_engine
-        self._store.report(WorkerStatus(self._id, len(self._slots), busy, ready))
+        self._store.report(
+            WorkerStatus(self._id, socket.gethostname(), len(self._slots), busy, ready)
+        )
         reaped = self._store.reap(has_engine)
         for job_id, state in reaped.lost.items():
             logger.warning("lease ran out", extra={"job": job_id, "state": state})

@@ -73,8 +73,8 @@ class _Run:
             self._fail(failures.result_too_large())
             return
         ending, rest = recorder.ending or Ending(result.status), recorder.rest()
-        patiently(lambda: self._store.succeed(self._attempt, stored, ending, rest))
-        logger.info("job solved", extra=self._fields | stored.summary)
+        if patiently(lambda: self._store.succeed(self._attempt, stored, ending, rest)):
+            logger.info("job solved", extra=self._fields | stored.summary)
 
     def _handle_unexpected(self, error: Exception) -> None:
         if engine.was_wanted(error):
@@ -87,8 +87,8 @@ class _Run:
 
     def _fail(self, error: dict[str, Any]) -> None:
         rest = self._rest_of_log()
-        patiently(lambda: self._store.fail(self._attempt, error, rest))
-        logger.warning("job failed", extra=self._fields | {"error": error["detail"]})
+        if patiently(lambda: self._store.fail(self._attempt, error, rest)):
+            logger.warning("job failed", extra=self._fields | {"error": error["detail"]})
 
     def _rest_of_log(self) -> LogPiece:
         """The history up to a failure is worth keeping, unless writing it is what failed."""

@@ -24,6 +24,7 @@ _RETRY_CAUSES = ("process_died", "worker_lost", "shutdown", "ran_long")
 @dataclass(frozen=True)
 class WorkerStatus:
     id: str
+    host: str
     # The jobs that it can run at once, those kept for short jobs included.
     slots: int
     busy: int

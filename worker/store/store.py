@@ -60,6 +60,11 @@ class Store:
             return Batch(batch_id, owner, accepted[0].created_at, len(accepted), accepted)
         return self.batch(accepted) or self.accept_batch(owner, new_jobs, idempotency)
 
+    def check_room(self) -> None:
+        """Raise FullError if even the smallest job would be refused just now."""
+        if lacking := self.connection.run("room", self._max_queue_depth):
+            raise self._refusal(lacking)
+
     def replayed(self, owner: str, idempotency: Idempotency) -> str | None:
         """Return the id of the job or batch that this same request has already made."""
         name = _idempotency_key(owner, idempotency)
@@ -95,6 +100,8 @@ class Store:
         )
 
     def batch(self, batch_id: str) -> Batch | None:
+        if not _is_id(batch_id):
+            return None
         owner, created_at, members = self.connection.call(
             "HMGET", key("batch", batch_id), "owner", "created_at", "jobs"
         )
@@ -124,6 +131,8 @@ class Store:
 
     def log(self, job_id: str, model: Model | None = None) -> LogSource:
         """Return the log as it stands. Passing the job's model may save reading it again."""
+        if not _is_id(job_id):
+            raise JobGoneError(_GONE)
         return StoredLog(self.connection, job_id, lambda: model or self.model(job_id))
 
     def cancel(self, job_id: str) -> Job | None:

@@ -3,23 +3,12 @@
 local owner, batch, idempotency, fingerprint = unpack(ARGV, 1, 4)
 local max_depth, jobs, bytes = tonumber(ARGV[5]), tonumber(ARGV[6]), tonumber(ARGV[7])
 
--- New jobs may fill this share of Redis's memory. The rest is for the running ones to finish in.
-local MEMORY_SHARE = 0.8
-
 if idempotency ~= '' then
   local id, first = unpack(call('HMGET', idempotency, 'id', 'fingerprint'))
   if id then return {first == fingerprint and 'replay' or 'conflict', id} end
 end
-if (tonumber(call('HGET', key.counts, 'queued')) or 0) + jobs > max_depth then
-  return {'queue', ''}
-end
-local memory = redis.pcall('INFO', 'memory')
-if type(memory) == 'string' then
-  local limit = tonumber(memory:match('\nmaxmemory:(%d+)')) or 0
-  if limit > 0 and memory:match('\nused_memory:(%d+)') + bytes > MEMORY_SHARE * limit then
-    return {'memory', ''}
-  end
-end
+local lacking = lack_of_room(jobs, bytes, max_depth)
+if lacking then return {lacking, ''} end
 
 local ids, at = {}, 8
 for _ = 1, jobs do

@@ -58,6 +58,19 @@ local function set_state(id, state)
   announce(id, is_final(state))
 end
 
+-- New jobs may fill this share of Redis's memory. The rest is for the running ones to finish in.
+local MEMORY_SHARE = 0.8
+
+-- Returns 'queue' or 'memory' if there is no room for that many more jobs and bytes.
+local function lack_of_room(jobs, bytes, max_depth)
+  if (tonumber(call('HGET', key.counts, 'queued')) or 0) + jobs > max_depth then return 'queue' end
+  local memory = redis.pcall('INFO', 'memory')
+  if type(memory) ~= 'string' then return false end
+  local limit = tonumber(memory:match('\nmaxmemory:(%d+)')) or 0
+  local used = tonumber(memory:match('\nused_memory:(%d+)')) or 0
+  return limit > 0 and used + bytes > MEMORY_SHARE * limit and 'memory'
+end
+
 -- A task message of Celery's protocol 2, in the envelope of its Redis transport.
 local MESSAGE = '{"body":"[[\\"%s\\"],{},{}]","content-type":"application/json",'
   .. '"content-encoding":"utf-8","headers":{"lang":"py","task":"%s","id":"%s"},'
