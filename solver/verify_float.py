@@ -44,18 +44,18 @@ def optimal(model: Model, answer: Answer) -> dict[str, float]:
     # Each price is either negligible or backed by a value at the bound that its sign names.
     slack = np.abs(point.values - np.where(prices > 0, matrix.lower, matrix.upper))
     unbacked = np.where(slack <= TOLERANCE * point.sizes, 0.0, weight)
-    gap = np.abs(prices) @ np.where((weight > TOLERANCE) & (slack < math.inf), slack, 0.0)
+    gap = _dot(np.abs(prices), np.where((weight > TOLERANCE) & (slack < math.inf), slack, 0.0))
 
     free = np.where(np.isinf(matrix.lower) & np.isinf(matrix.upper), 0.0, math.inf)
     place = np.where(codes == LOWER, matrix.lower, np.where(codes == UPPER, matrix.upper, free))
     misplaced = np.where(codes == BASIC, weight, np.abs(point.values - place) / point.sizes)
 
     variables = point.values[: model.columns]
-    objective = model.cost @ variables + model.constant
-    objective_size = max(unit, cost_size @ np.abs(variables))
+    objective = _dot(model.cost, variables) + model.constant
+    objective_size = np.maximum(unit, _dot(cost_size, np.abs(variables)))
     misreported = abs(objective - answer.objective) / (objective_size + abs(model.constant))
     # Rounding in an activity, times its dual, is a gap that no answer in doubles can close.
-    noise = _ROUNDING / TOLERANCE * (np.abs(prices) @ point.sizes)
+    noise = _ROUNDING / TOLERANCE * _dot(np.abs(prices), point.sizes)
     return {
         **point.errors,
         "reduced_cost_error": _largest(np.abs(reduced - _given(answer.reduced_costs)) / terms),
@@ -80,9 +80,9 @@ def infeasible(model: Model, answer: Answer) -> dict[str, float]:
     _, floored = matrix.combine_rows(_floored(multipliers))
     leak = _largest_share(np.where(counted, 0.0, combined), floored)
 
-    margin = combined @ bounds - multipliers @ sides
-    size = np.abs(combined) @ np.abs(bounds) + np.abs(multipliers) @ np.abs(sides)
-    noise = _ROUNDING * (size + terms @ np.abs(bounds))
+    margin = _dot(combined, bounds) - _dot(multipliers, sides)
+    size = np.abs(combined * bounds).sum() + np.abs(multipliers * sides).sum()
+    noise = _ROUNDING * (size + _dot(terms, np.abs(bounds)))
     return {
         "farkas_error": max(leak, _largest(np.abs(given - multipliers))),
         "certificate_error": 0.0 if margin > noise + _SAFETY * leak * size else math.inf,
@@ -98,8 +98,8 @@ def unbounded(model: Model, answer: Answer) -> dict[str, float]:
     stopped = np.isfinite(np.where(rates > 0, model.row_upper, model.row_lower))
     leak = _largest_share(np.where(stopped, rates, 0.0), floored)
 
-    gain = -model.sign * (model.cost @ ray)
-    needed = (_ROUNDING + _SAFETY * leak) * (np.abs(model.cost) @ np.abs(ray))
+    gain = -model.sign * _dot(model.cost, ray)
+    needed = (_ROUNDING + _SAFETY * leak) * np.abs(model.cost * ray).sum()
     return {
         **_Point(matrix, answer).errors,
         "ray_error": max(leak, _largest(np.abs(given - ray))),
@@ -175,6 +175,12 @@ class _Point:
 def _given(values: Vector | None) -> Floats:
     assert values is not None
     return values
+
+
+def _dot(left: Floats, right: Floats) -> np.float64:
+    """`@` would wake the BLAS threads, which then spin on cores that other jobs need."""
+    total: np.float64 = np.add.reduce(left * right)
+    return total
 
 
 def _normalised(values: Floats) -> Floats:

@@ -94,7 +94,7 @@ class SolvedBasis:
     @cached_property
     def objective(self) -> float:
         model = self.form.model
-        return float(model.cost @ self.values[: model.columns] + model.constant)
+        return float((model.cost * self.values[: model.columns]).sum() + model.constant)
 
     def window(self, rows: Longs, columns: Longs) -> Floats:
         if self._basis is None:
