@@ -9,6 +9,7 @@ A set of members is an array over the variables and then the rows: LOWER, UPPER 
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -33,11 +34,9 @@ def find_conflict(model: Model, answer: Answer, run: Run) -> Conflict:
         return _crossed(model, answer)
     stages = _shrink(model, answer, run)
     members, irreducible = next(stages)
-    try:
+    with suppress(OutOfTimeError):
         while not irreducible and (stage := next(stages, None)) is not None:
             members, irreducible = stage
-    except OutOfTimeError:
-        pass
     found: list[tuple[int, Side]] = [
         (at, "lower" if members[at] == LOWER else "upper")
         for at in np.flatnonzero(members).tolist()
@@ -68,8 +67,14 @@ def _crossed(model: Model, answer: Answer) -> Conflict:
 def _shrink(model: Model, answer: Answer, run: Run) -> Iterator[Stage]:
     assert answer.farkas is not None
     if answer.exact:
-        lp = ExactLp.of(model, run.check)
-        members = members_of(lp.farkas_weights(answer.farkas, run.check))
+
+        def patient() -> None:
+            """Without the first set there is nothing to return, so only cancelling stops it."""
+            with suppress(OutOfTimeError):
+                run.check()
+
+        lp = ExactLp.of(model, patient)
+        members = members_of(lp.farkas_weights(answer.farkas, patient))
         yield members, False
     else:
         from solver.analysis.conflict_float import shrink_in_doubles
