@@ -33,7 +33,7 @@ _RETIRE_GROWTH = 128 << 20
 
 
 def create_app(redis_url: str) -> Celery:
-    app = Celery("simplexd", set_as_current=False, fixups=[])
+    app = Celery("simplexd", fixups=[])
     url = broker_url(redis_url)
     verified = url.startswith("rediss:") and "ssl_cert_reqs" not in url
     app.conf.update(
