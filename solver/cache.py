@@ -16,7 +16,7 @@ import platformdirs
 
 SOLVER = Path(__file__).parent
 # Kernels freeze the constants that they import, so these files count as their source too.
-_COMMON_SOURCES = ("compiled/kernel.py", "compiled/struct.py", "answer.py", "history/log.py")
+_COMMON_SOURCES = (*sorted(SOLVER.glob("compiled/*.py")), "answer.py", "history/log.py")
 
 
 @functools.cache

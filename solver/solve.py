@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from solver import auto
 from solver.answer import Answer, Status
-from solver.errors import Fault, InputError
+from solver.errors import Fault, InputError, NotAvailableError
 from solver.history.log import Ending, MemoryLog, Observer
 from solver.model import Model
 from solver.numbers import Codes
@@ -135,4 +135,6 @@ def _analysed(result: Result, options: Options, run: Run) -> Result:
     except OutOfTimeError:
         warning = "The time limit passed before the analysis was done, so it is left out."
         return replace(result, warnings=(*result.warnings, warning))
+    except NotAvailableError as reason:
+        return replace(result, warnings=(*result.warnings, str(reason)))
     return result

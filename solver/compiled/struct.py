@@ -33,19 +33,27 @@ from numba.core.typing.templates import (
 )
 from numba.extending import NativeValue, models, register_model, unbox
 
+from solver.compiled.pair import PAIR, Pairs
 from solver.numbers import Codes, Floats, Indices, Longs
 
 _WORD = ir.IntType(64)
 _SCALARS = {int: types.int64, bool: types.boolean, float: types.float64}
-_ELEMENTS = {Floats: np.float64, Indices: np.int32, Longs: np.int64, Codes: np.int8}
+_ELEMENTS = {
+    Floats: np.float64,
+    Indices: np.int32,
+    Longs: np.int64,
+    Codes: np.int8,
+    Pairs: np.complex128,
+}
+_first_byte, _address_of = ctypes.c_char.from_buffer, ctypes.addressof
 
 
 class _SpanType(types.Type):
     """An array field: a data pointer and a length."""
 
     def __init__(self, element: str) -> None:
-        self.element = getattr(types, element)
-        self.loaded = self.element if element == "float64" else types.int64
+        self.element = PAIR if element == "complex128" else getattr(types, element)
+        self.loaded = types.int64 if isinstance(self.element, types.Integer) else self.element
         super().__init__(f"span[{element}]")
 
 
@@ -69,6 +77,7 @@ class Struct:
     _numba_type_: ClassVar[Any]
     _size: ClassVar[int]
     _required: ClassVar[frozenset[str]]
+    _writers: ClassVar[dict[str, Any]]
 
     def __init_subclass__(cls) -> None:
         fields: dict[str, _Field] = {}
@@ -89,20 +98,20 @@ class Struct:
             setattr(cls, name, access)
             word += 2 if hint in _ELEMENTS else 1
         cls._size, cls._required = word, frozenset(required)
+        cls._writers = {name: getattr(cls, name).fset for name in fields}
         cls._numba_type_ = _StructType(f"{cls.__module__}.{cls.__name__}", fields)
 
     def __init__(self, **values: Any) -> None:
-        if missing := self._required - values.keys():
-            raise TypeError(f"{type(self).__name__} needs {sorted(missing)}")
-        if unknown := values.keys() - self._numba_type_.fields.keys():
-            raise TypeError(f"{type(self).__name__} has no {sorted(unknown)}")
-        memory = (ctypes.c_int64 * self._size)()
-        self._address = ctypes.addressof(memory)
-        raw = memoryview(memory).cast("B")
+        writers = self._writers
+        if not self._required <= values.keys() <= writers.keys():
+            raise TypeError(f"{type(self).__name__} needs {sorted(self._required)}: {list(values)}")
+        memory = bytearray(8 * self._size)
+        self._address = _address_of(_first_byte(memory))
+        raw = memoryview(memory)
         self._integers, self._floats = raw.cast("q"), raw.cast("d")
         self._held: dict[str, Any] = {}
         for name, value in values.items():
-            setattr(self, name, value)
+            writers[name](self, value)
 
 
 def numba_type(hint: Any) -> Any:
@@ -124,7 +133,7 @@ def _array_property(word: int, name: str, dtype: np.dtype[Any]) -> property:
         if array.dtype != dtype or array.ndim != 1:
             raise TypeError(f"{name} takes a vector of {dtype}, not {array.dtype}")
         try:
-            address = ctypes.addressof(ctypes.c_char.from_buffer(array))
+            address = _address_of(_first_byte(array))
         except (TypeError, ValueError):  # Read-only, empty or strided.
             array = np.ascontiguousarray(array)
             address = array.ctypes.data
@@ -255,6 +264,11 @@ def _element(context: Any, builder: Any, span: Any, at: Any) -> Any:
     return builder.gep(builder.extract_value(span, 0), [at], inbounds=True)
 
 
+def _alignment(span: _SpanType) -> int | None:
+    """NumPy promises a pair no more than the alignment of its halves."""
+    return 8 if span.element == PAIR else None
+
+
 @lower_builtin(len, _SpanType)
 def _length(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     return builder.extract_value(args[0], 1)
@@ -263,13 +277,19 @@ def _length(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 @lower_builtin(operator.getitem, _SpanType, types.Integer)
 def _get_element(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     span = sig.args[0]
-    load = _tag(builder, builder.load(_element(context, builder, *args)), span.name)
+    load = _tag(
+        builder, builder.load(_element(context, builder, *args), align=_alignment(span)), span.name
+    )
     return context.cast(builder, load, span.element, span.loaded)
 
 
-@lower_builtin(operator.setitem, _SpanType, types.Integer, types.Number)
+@lower_builtin(operator.setitem, _SpanType, types.Integer, types.Any)
 def _set_element(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     span = sig.args[0]
     value = context.cast(builder, args[2], span.loaded, span.element)
-    _tag(builder, builder.store(value, _element(context, builder, *args[:2])), span.name)
+    _tag(
+        builder,
+        builder.store(value, _element(context, builder, *args[:2]), _alignment(span)),
+        span.name,
+    )
     return context.get_dummy_value()

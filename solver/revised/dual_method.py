@@ -16,9 +16,10 @@ from solver.revised.kernels.dual_start import (
 from solver.revised.kernels.recompute import compute_duals
 from solver.revised.session import Session
 
-# Costs move by about this share: well above the dual tolerance, and small enough that few primal
-# steps undo it.
-PERTURBATION = 5e-7
+# A cost moves by these shares of itself and of the average cost: enough to break ties, and little
+# enough that a few primal steps undo it.
+OWN_PERTURBATION = 1e-4
+COMMON_PERTURBATION = 1e-5
 # A violation under this share of the terms that add up to it is rounding, and proves nothing.
 ROUNDING = 1e-13
 
@@ -42,13 +43,9 @@ def solve_dual(session: Session, perturb: bool) -> Outcome:
 
 def _perturb(session: Session, seed: int) -> None:
     lp = session.state.lp
-    largest = float(np.abs(lp.cost).max(initial=0.0))
-    if largest > 100.0:
-        largest = largest**0.25
-    if np.count_nonzero(np.isfinite(lp.upper - lp.lower)) < 0.01 * len(lp.cost):
-        largest = min(largest, 1.0)
-    share = PERTURBATION * (largest or 1.0)
-    perturb_costs(session.state, share, share, seed)
+    typical = float(np.abs(lp.cost).sum()) / max(int(np.count_nonzero(lp.cost)), 1) or 1.0
+    floor = max(COMMON_PERTURBATION * typical, 5 * session.state.columns.tolerance)
+    perturb_costs(session.state, OWN_PERTURBATION, floor, seed)
 
 
 def _run_phase(session: Session) -> Outcome:

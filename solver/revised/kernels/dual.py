@@ -71,6 +71,8 @@ def _iterate(state: State, work: Pivoting) -> Outcome:
         subtract_and_clear(work.row, 0.0, columns.reduced)
         return Outcome.NO_PIVOT
     work.entering = entering
+    for k in range(work.rho.count):  # τ = B⁻¹ρ comes out as the column's twin.
+        add_to_row(factor, work.rho.index[k], 0.0, work.rho.value[k])
     compute_column(state, work, entering)
     pivot = entry_at(work.column, position)
     if not pivots_agree(factor, work.row.value[entering], pivot):
@@ -171,20 +173,17 @@ def _move_along_edge(state: State, work: Pivoting, pivot: float, to_upper: bool)
     With τ = B⁻¹ρ and κ = αᵢ/pivot, row i's weight becomes wᵢ - 2κτᵢ + κ²·|ρ|².
     """
     basics, journal, column, weights = state.basics, state.journal, work.column, work.row_weights
-    position, entering, tau = work.position, work.entering, work.scratch
+    position, entering = work.position, work.entering
     bound = basics.upper[position] if to_upper else basics.lower[position]
     step = (basics.value[position] - bound) / pivot
     new_weight, twice_inverse = weights[position] / (pivot * pivot), 2.0 / pivot
-    _scatter_tau(state, work)
     true_reduced, infeasibility = state.lp.cost[entering], 0.0
     for k in range(column.count):
         i, alpha = column.index[k], column.value[k]
-        weight = weights[i] + alpha * (alpha * new_weight - twice_inverse * tau[i])
+        weight = weights[i] + alpha * (alpha * new_weight - twice_inverse * column.twin[k])
         weights[i] = weight if weight > SMALLEST_WEIGHT else SMALLEST_WEIGHT
         true_reduced -= alpha * basics.cost[i]
         infeasibility += _set_value(basics, work, i, basics.value[i] - step * alpha)
-    for k in range(work.tau.count):
-        tau[work.tau.index[k]] = 0.0
 
     true_step = step if journal.phase == 2 else _move_true_values(state, work, pivot, to_upper)
     value = state.columns.value[entering] + step
@@ -193,16 +192,6 @@ def _move_along_edge(state: State, work: Pivoting, pivot: float, to_upper: bool)
     journal.infeasibility += infeasibility + _set_value(basics, work, position, value)
     journal.objective += true_step * true_reduced
     note_step(journal, _DUAL, entering, leaving, position)
-
-
-@kernel
-def _scatter_tau(state: State, work: Pivoting) -> None:
-    rho, tau = work.rho, work.tau
-    for k in range(rho.count):
-        add_to_row(state.factor, rho.index[k], rho.value[k])
-    solve_forward(state.factor, tau, False)
-    for k in range(tau.count):
-        work.scratch[tau.index[k]] = tau.value[k]
 
 
 @kernel

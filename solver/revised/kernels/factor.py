@@ -12,6 +12,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from solver.compiled.kernel import kernel
+from solver.compiled.pair import pair
 from solver.compiled.struct import Struct
 from solver.numbers import Floats, Indices
 from solver.revised.kernels.constants import NEGLIGIBLE, NONE
@@ -19,9 +20,11 @@ from solver.revised.kernels.triangle import Triangle, ascend, descend, new_trian
 from solver.revised.kernels.vectors import (
     Packed,
     Scattered,
+    ScatteredPairs,
     add,
     copy_out,
     drain,
+    drain_pairs,
     mark,
     new_packed,
     unmark,
@@ -29,7 +32,7 @@ from solver.revised.kernels.vectors import (
 )
 
 # A solve whose results have lately been denser than this does not keep the bitmap.
-SPARSE_DENSITY = 0.2
+SPARSE_DENSITY = 0.25
 # Free places after each row of U, so that most spikes go in without moving a row.
 ROW_GAP = 3
 
@@ -62,7 +65,6 @@ class Factor(Struct):
     position_of_slot: Indices
     # 1/D, and zero for a retired slot: that silences the entries which U still has in its row.
     inverse_pivot: Floats
-    ones: Floats
     lower: Triangle
     lower_rows: Triangle
     upper: Triangle
@@ -70,7 +72,8 @@ class Factor(Struct):
     # Where the storage of each row of U ends.
     row_limit: Indices
     etas: Etas
-    vector: Scattered
+    forward: ScatteredPairs
+    backward: Scattered
     # What the last solves for a pivot left for `update`.
     spike: Packed
     eta: Packed
@@ -92,7 +95,6 @@ def new_factor(rows: int, capacity: int) -> Factor:
         slot_of_position=np.empty(rows, np.int32),
         position_of_slot=np.zeros(slots, np.int32),
         inverse_pivot=np.zeros(slots),
-        ones=np.ones(slots),
         lower=new_triangle(rows, capacity),
         lower_rows=new_triangle(rows, capacity),
         upper=new_triangle(slots, room),
@@ -106,29 +108,32 @@ def new_factor(rows: int, capacity: int) -> Factor:
             older=np.empty(room, np.int32),
             target=np.empty(room, np.int32),
         ),
-        vector=Scattered(value=np.zeros(slots), marks=np.zeros(slots // 64 + 1, np.int64)),
+        forward=ScatteredPairs(
+            value=np.zeros(slots, complex), marks=np.zeros(slots // 64 + 1, np.int64)
+        ),
+        backward=Scattered(value=np.zeros(slots), marks=np.zeros(slots // 64 + 1, np.int64)),
         spike=new_packed(slots),
         eta=new_packed(slots),
     )
 
 
 @kernel
-def add_to_row(factor: Factor, row: int, amount: float) -> None:
-    """Add to the right side of the next `solve_forward`."""
-    add(factor.vector, factor.slot_of_row[row], amount)
+def add_to_row(factor: Factor, row: int, amount: float, twin_amount: float) -> None:
+    """Add to the two right sides of the next `solve_forward`."""
+    add(factor.forward, factor.slot_of_row[row], pair(amount, twin_amount))
 
 
 @kernel
 def add_to_position(factor: Factor, position: int, amount: float) -> None:
     """Add to the right side of the next `solve_backward`."""
     slot = factor.slot_of_position[position]
-    add(factor.vector, slot, amount * factor.inverse_pivot[slot])
+    add(factor.backward, slot, amount * factor.inverse_pivot[slot])
 
 
 @kernel
 def solve_forward(factor: Factor, out: Packed, for_pivot: bool) -> None:
     """Solve B x = b, giving x by position."""
-    vector, slots = factor.vector, factor.base + factor.updates
+    vector, slots = factor.forward, factor.base + factor.updates
     vector.sparse = out.density < SPARSE_DENSITY
     visited = ascend(factor.lower, vector, factor.lower.first_word, factor.lower.end_word)
     # Following links costs several times as much an entry as a dot product does.
@@ -140,7 +145,7 @@ def solve_forward(factor: Factor, out: Packed, for_pivot: bool) -> None:
         copy_out(vector, slots, factor.spike)
     added += descend(factor.upper, vector, factor.base >> 6, words_for(slots))
     visited += descend(factor.upper, vector, factor.upper.first_word, factor.upper.end_word)
-    drain(vector, slots, factor.position_of_slot, factor.inverse_pivot, out)
+    drain_pairs(vector, slots, factor.position_of_slot, factor.inverse_pivot, out)
     factor.update_work += added
     factor.work += visited + added + out.count + (slots >> 6)
 
@@ -148,7 +153,7 @@ def solve_forward(factor: Factor, out: Packed, for_pivot: bool) -> None:
 @kernel
 def solve_backward(factor: Factor, out: Packed, for_pivot: bool) -> None:
     """Solve Bᵀ y = c, giving y by row."""
-    vector, slots = factor.vector, factor.base + factor.updates
+    vector, slots = factor.backward, factor.base + factor.updates
     vector.sparse = out.density < SPARSE_DENSITY
     visited = ascend(factor.upper_rows, vector, 0, words_for(slots))
     if for_pivot:
@@ -156,27 +161,27 @@ def solve_backward(factor: Factor, out: Packed, for_pivot: bool) -> None:
     added = _apply_etas_transposed(factor)
     lower = factor.lower_rows
     visited += descend(lower, vector, lower.first_word, lower.end_word)
-    drain(vector, factor.rows, factor.row_of_slot, factor.ones, out)
+    drain(vector, factor.rows, factor.row_of_slot, out)
     factor.update_work += added
     factor.work += visited + added + out.count + (slots >> 6)
 
 
 @kernel
 def _apply_etas_by_row(factor: Factor) -> int:
-    etas, x = factor.etas, factor.vector.value
+    etas, x = factor.etas, factor.forward.value
     start, index, value = etas.start, etas.index, etas.value
     for update in range(factor.updates):
-        total = 0.0
+        total = pair(0.0, 0.0)
         for at in range(start[update], start[update + 1]):
-            total += value[at] * x[index[at]]
-        if total != 0.0:
-            add(factor.vector, factor.base + update, total)
+            total += x[index[at]] * value[at]
+        if abs(total) > NEGLIGIBLE:
+            add(factor.forward, factor.base + update, total)
     return int(start[factor.updates]) + 4 * factor.updates
 
 
 @kernel
 def _apply_etas_by_column(factor: Factor) -> int:
-    etas, vector = factor.etas, factor.vector
+    etas, vector = factor.etas, factor.forward
     visited = 0
     for word in range(words_for(factor.base + factor.updates)):
         ahead = -1
@@ -195,7 +200,7 @@ def _apply_etas_by_column(factor: Factor) -> int:
 
 @kernel
 def _apply_etas_transposed(factor: Factor) -> int:
-    etas, vector, x = factor.etas, factor.vector, factor.vector.value
+    etas, vector, x = factor.etas, factor.backward, factor.backward.value
     visited = factor.updates >> 1
     for update in range(factor.updates - 1, -1, -1):
         multiple = x[factor.base + update]
@@ -248,7 +253,7 @@ def _retire(factor: Factor, slot: int) -> None:
     unmark(upper.active, slot)
     unmark(rows.active, slot)
     for at in range(upper.start[slot], upper.end[slot]):
-        row = upper.index[at]
+        row, upper.value[at] = upper.index[at], 0.0
         if factor.inverse_pivot[row] == 0.0:
             continue
         last = rows.end[row] - 1

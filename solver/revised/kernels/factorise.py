@@ -12,7 +12,7 @@ from solver.revised.kernels.factor import ROW_GAP, Factor
 from solver.revised.kernels.lp import ScaledLp
 from solver.revised.kernels.markowitz import SMALLEST_PIVOT
 from solver.revised.kernels.nucleus import Nucleus, append_lower, link, take_pivot
-from solver.revised.kernels.triangle import find_active_lines, transpose
+from solver.revised.kernels.triangle import survey, transpose
 
 # Free places in each line of the nucleus, for the first entries that elimination creates.
 LINE_GAP = 4
@@ -166,10 +166,10 @@ def assemble(lp: ScaledLp, basis: Basis, factor: Factor, nucleus: Nucleus) -> No
     lower = factor.lower
     for at in range(lower.used):
         lower.index[at] = factor.slot_of_row[lower.index[at]]
-    find_active_lines(lower, lp.rows)
+    survey(lower, lp.rows, True)
     transpose(lower, lp.rows, 0, factor.lower_rows)
     _assemble_upper(lp, basis.head, factor, nucleus)
-    find_active_lines(factor.upper, lp.rows)
+    survey(factor.upper, lp.rows, True)
     transpose(factor.upper, lp.rows, ROW_GAP, factor.upper_rows)
     for slot in range(lp.rows):
         factor.row_limit[slot] = factor.upper_rows.end[slot] + ROW_GAP

@@ -2,7 +2,7 @@
 
 Rows and columns are scaled by powers of two, which changes no digit of any number: a few passes
 bring each line's smallest and largest entries to either side of one, and a last one makes each
-column's largest about one.
+row's largest, then each column's, about one.
 """
 
 import math
@@ -15,7 +15,7 @@ from solver.numbers import Floats, Indices
 from solver.problem import Problem
 from solver.revised.kernels.constants import INFINITY
 
-GEOMETRIC_PASSES = 4
+GEOMETRIC_PASSES = 2
 # A matrix whose entries all lie within this factor of one is left as it is.
 WELL_SCALED = 5.0
 # Tolerances apply to the scaled problem, so a larger factor would make them meaningless.
@@ -77,6 +77,7 @@ def scale_matrix(lp: ScaledLp, extremes: Extremes) -> None:
             smallest, largest = _column_extremes(lp, j)
             if largest > 0.0:
                 lp.scale[j] = 1.0 / (math.sqrt(smallest) * math.sqrt(largest))
+    _balance_rows(lp, extremes, False)
     for j in range(lp.columns, lp.columns + lp.rows):
         lp.scale[j] = _power_of_two_near(lp.scale[j])
     for j in range(lp.columns):

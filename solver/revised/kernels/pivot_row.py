@@ -14,7 +14,7 @@ from solver.revised.kernels.lp import ScaledLp
 from solver.revised.kernels.vectors import Packed
 
 # With more products than this share of the columns, a pass over all beats keeping a list.
-DENSE_ROW = 0.4
+DENSE_ROW = 0.25
 # Stands in for a sum that cancelled, so that a nonzero value still means "on the list".
 CANCELLED = 1e-100
 

@@ -7,6 +7,7 @@ Breakpoints within the dual tolerance of each other form a group, whose largest 
 """
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from solver.compiled.kernel import kernel
 from solver.compiled.struct import Struct
@@ -19,6 +20,8 @@ from solver.revised.kernels.pivot_row import PivotRow
 STABLE_SHARE = 0.1
 # Up to this many breakpoints are grouped without being thinned out first.
 FEW_BREAKPOINTS = 16
+# A dense row is searched this many columns at a time, one bit to each.
+BLOCK = 64
 
 
 class Breakpoints(Struct):
@@ -67,10 +70,17 @@ def _collect(
     points.count = 0
     reach = INFINITY
     if row.dense:
-        for j in range(len(value)):
-            alpha = sign * direction[j] * value[j]
-            if (alpha > least) & (direction[j] * reduced[j] <= reach * alpha):
-                reach = _add_breakpoint(columns, j, alpha, slope, reach, points)
+        for first in range(0, len(value), BLOCK):
+            # No branch in here, so it compiles to vector instructions.
+            hits = 0
+            for k in range(min(BLOCK, len(value) - first)):
+                j = first + k
+                alpha = sign * direction[j] * value[j]
+                hits |= int((alpha > least) & (direction[j] * reduced[j] <= reach * alpha)) << k
+            while hits:
+                j = first + trailing_zeros(hits)
+                hits &= hits - 1
+                reach = _add_breakpoint(columns, j, abs(value[j]), slope, reach, points)
     else:
         for k in range(row.count):
             j = row.index[k]

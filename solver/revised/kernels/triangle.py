@@ -9,9 +9,13 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from solver.compiled.kernel import kernel
 from solver.compiled.struct import Struct
-from solver.numbers import Floats, Indices, Longs
+from solver.numbers import Floats, Indices, Longs, Vector
 from solver.revised.kernels.constants import NEGLIGIBLE
-from solver.revised.kernels.vectors import Scattered, mark, words_for
+from solver.revised.kernels.vectors import AnyScattered, mark, words_for
+
+# On lines shorter than this on average, a solve without the bitmap goes through every entry, zero
+# multiples included: that is quicker than two mispredicted branches a line.
+SHORT_LINE = 10
 
 
 class Triangle(Struct):
@@ -29,6 +33,10 @@ class Triangle(Struct):
     active: Longs
     index: Indices
     value: Floats
+    # The line of each entry, where the lines lie in storage in order and without holes.
+    line: Indices
+    # By word: where its lines' storage ends if they are short and lie like that, else zero.
+    flat_end: Indices
 
 
 def new_triangle(lines: int, capacity: int) -> Triangle:
@@ -38,11 +46,13 @@ def new_triangle(lines: int, capacity: int) -> Triangle:
         active=np.empty(lines // 64 + 1, np.int64),
         index=np.empty(capacity, np.int32),
         value=np.empty(capacity),
+        line=np.empty(capacity, np.int32),
+        flat_end=np.empty(lines // 64 + 1, np.int32),
     )
 
 
 @kernel
-def _subtract_line(triangle: Triangle, k: int, x: Floats) -> int:
+def _subtract_line(triangle: Triangle, k: int, x: Vector) -> int:
     multiple = x[k]
     if abs(multiple) <= NEGLIGIBLE:
         return 0
@@ -54,7 +64,7 @@ def _subtract_line(triangle: Triangle, k: int, x: Floats) -> int:
 
 
 @kernel
-def _subtract_and_mark_line(triangle: Triangle, k: int, x: Floats, marks: Longs) -> int:
+def _subtract_and_mark_line(triangle: Triangle, k: int, x: Vector, marks: Longs) -> int:
     multiple = x[k]
     if abs(multiple) <= NEGLIGIBLE:
         return 0
@@ -68,7 +78,12 @@ def _subtract_and_mark_line(triangle: Triangle, k: int, x: Floats, marks: Longs)
 
 
 @kernel
-def ascend(triangle: Triangle, vector: Scattered, first_word: int, end_word: int) -> int:
+def _subtract_entry(triangle: Triangle, at: int, x: Vector) -> None:
+    x[triangle.index[at]] -= x[triangle.line[at]] * triangle.value[at]
+
+
+@kernel
+def ascend(triangle: Triangle, vector: AnyScattered, first_word: int, end_word: int) -> int:
     """Eliminate with lines whose entries have higher indices. Return the entries visited."""
     x, marks, active = vector.value, vector.marks, triangle.active
     visited = 0
@@ -82,6 +97,12 @@ def ascend(triangle: Triangle, vector: Scattered, first_word: int, end_word: int
     else:
         for word in range(first_word, end_word):
             ahead = active[word]
+            if triangle.flat_end[word]:
+                first, last = triangle.start[word << 6], triangle.flat_end[word]
+                for at in range(first, last):
+                    _subtract_entry(triangle, at, x)
+                visited += last - first
+                continue
             while ahead:
                 visited += _subtract_line(triangle, (word << 6) + trailing_zeros(ahead), x)
                 ahead &= ahead - 1
@@ -89,7 +110,7 @@ def ascend(triangle: Triangle, vector: Scattered, first_word: int, end_word: int
 
 
 @kernel
-def descend(triangle: Triangle, vector: Scattered, first_word: int, end_word: int) -> int:
+def descend(triangle: Triangle, vector: AnyScattered, first_word: int, end_word: int) -> int:
     """Eliminate with lines whose entries have lower indices. Return the entries visited."""
     x, marks, active = vector.value, vector.marks, triangle.active
     visited = 0
@@ -103,6 +124,12 @@ def descend(triangle: Triangle, vector: Scattered, first_word: int, end_word: in
     else:
         for word in range(end_word - 1, first_word - 1, -1):
             ahead = active[word]
+            if triangle.flat_end[word]:
+                first, last = triangle.start[word << 6], triangle.flat_end[word]
+                for at in range(last - 1, first - 1, -1):
+                    _subtract_entry(triangle, at, x)
+                visited += last - first
+                continue
             while ahead:
                 bit = 63 - leading_zeros(ahead)
                 ahead ^= 1 << bit
@@ -111,20 +138,26 @@ def descend(triangle: Triangle, vector: Scattered, first_word: int, end_word: in
 
 
 @kernel
-def find_active_lines(triangle: Triangle, lines: int) -> None:
+def survey(triangle: Triangle, lines: int, contiguous: bool) -> None:
+    """Find the active lines and, if the storage has no holes, the words of short ones."""
     active, start, end = triangle.active, triangle.start, triangle.end
     for word in range(len(active)):
-        active[word] = 0
+        active[word] = triangle.flat_end[word] = 0
     triangle.first_word = triangle.end_word = 0
     for word in range(words_for(lines)):
-        bits = 0
-        for k in range(word << 6, min(lines, (word + 1) << 6)):
+        first, last = word << 6, min(lines, (word + 1) << 6)
+        bits = count = 0
+        for k in range(first, last):
             bits |= int(end[k] > start[k]) << (k & 63)
+            count += end[k] > start[k]
         active[word] = bits
-        if bits:
-            if triangle.end_word == 0:
-                triangle.first_word = word
-            triangle.end_word = word + 1
+        if not bits:
+            continue
+        if triangle.end_word == 0:
+            triangle.first_word = word
+        triangle.end_word = word + 1
+        if contiguous and end[last - 1] - start[first] < SHORT_LINE * count:
+            triangle.flat_end[word] = end[last - 1]
 
 
 @kernel
@@ -153,5 +186,6 @@ def transpose(source: Triangle, lines: int, gap: int, target: Triangle) -> None:
                 i = source.index[at]
                 place = end[i]
                 end[i] = place + 1
+                source.line[at], target.line[place] = k, i
                 target.index[place], target.value[place] = k, source.value[at]
-    find_active_lines(target, lines)
+    survey(target, lines, gap == 0)

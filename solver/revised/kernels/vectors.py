@@ -1,21 +1,28 @@
 """Sparse vectors: a packed list, and a dense array whose nonzeros a bitmap marks."""
 
+from typing import Any
+
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from solver.compiled.kernel import kernel
+from solver.compiled.pair import Pairs, pair
 from solver.compiled.struct import Struct
 from solver.numbers import Floats, Indices, Longs
 from solver.revised.kernels.constants import DENSITY_MEMORY, NEGLIGIBLE
 
 
 class Packed(Struct):
-    """`count` pairs of index and value. `density` is the running average of its past contents."""
+    """`count` pairs of index and value. `density` is the running average of its past contents.
+
+    `twin` holds, at the same indices, a second vector that was solved for in the same pass.
+    """
 
     count: int
     density: float
     index: Indices
     value: Floats
+    twin: Floats
 
 
 class Scattered(Struct):
@@ -26,9 +33,21 @@ class Scattered(Struct):
     marks: Longs
 
 
+class ScatteredPairs(Struct):
+    """The same for two vectors side by side."""
+
+    sparse: bool
+    value: Pairs
+    marks: Longs
+
+
+AnyScattered = Scattered | ScatteredPairs
+
+
 def new_packed(size: int) -> Packed:
     # One spare place: loops write an entry first and count it only if it is nonzero.
-    return Packed(index=np.empty(size + 1, np.int32), value=np.empty(size + 1))
+    value, twin = np.empty((2, size + 1))
+    return Packed(index=np.empty(size + 1, np.int32), value=value, twin=twin)
 
 
 @kernel
@@ -42,7 +61,7 @@ def unmark(marks: Longs, k: int) -> None:
 
 
 @kernel
-def add(vector: Scattered, k: int, amount: float) -> None:
+def add(vector: AnyScattered, k: int, amount: Any) -> None:
     vector.value[k] += amount
     mark(vector.marks, k)
 
@@ -53,8 +72,8 @@ def words_for(size: int) -> int:
 
 
 @kernel
-def copy_out(vector: Scattered, size: int, out: Packed) -> None:
-    """Pack the nonzeros, and leave them in place."""
+def copy_out(vector: AnyScattered, size: int, out: Packed) -> None:
+    """Pack the nonzeros (of the first vector, if there are two), and leave them in place."""
     x, marks, index, value = vector.value, vector.marks, out.index, out.value
     count = 0
     if vector.sparse:
@@ -63,42 +82,72 @@ def copy_out(vector: Scattered, size: int, out: Packed) -> None:
             while bits:
                 k = (word << 6) + trailing_zeros(bits)
                 bits &= bits - 1
-                index[count], value[count] = k, x[k]
-                count += abs(x[k]) > NEGLIGIBLE
+                index[count], value[count] = k, x[k].real
+                count += abs(x[k].real) > NEGLIGIBLE
     else:
         for k in range(size):
-            index[count], value[count] = k, x[k]
-            count += abs(x[k]) > NEGLIGIBLE
+            entry = x[k].real
+            index[count], value[count] = k, entry
+            count += abs(entry) > NEGLIGIBLE
     out.count = count
 
 
 @kernel
-def drain(vector: Scattered, size: int, names: Indices, scale: Floats, out: Packed) -> None:
-    """Move entry k, times scale[k], into `out` under the index names[k]."""
+def drain(vector: Scattered, size: int, names: Indices, out: Packed) -> None:
+    """Move each entry k into `out` under the index names[k]."""
     x, marks, index, value = vector.value, vector.marks, out.index, out.value
     count = 0
     if vector.sparse:
         for word in range(words_for(size)):
-            bits = marks[word]
-            if bits:
-                marks[word] = 0
+            bits, marks[word] = marks[word], 0
             while bits:
                 k = (word << 6) + trailing_zeros(bits)
                 bits &= bits - 1
-                entry = x[k] * scale[k]
-                x[k] = 0.0
+                entry, x[k] = x[k], 0.0
                 index[count], value[count] = names[k], entry
                 count += abs(entry) > NEGLIGIBLE
     else:
         for k in range(size):
-            entry = x[k] * scale[k]
-            x[k] = 0.0
+            entry, x[k] = x[k], 0.0
             index[count], value[count] = names[k], entry
             count += abs(entry) > NEGLIGIBLE
-        for word in range(words_for(size)):
-            marks[word] = 0
+        _clear_marks(marks)
     out.count = count
     out.density += DENSITY_MEMORY * (count / (size + 1) - out.density)
+
+
+@kernel
+def drain_pairs(
+    vector: ScatteredPairs, size: int, names: Indices, scale: Floats, out: Packed
+) -> None:
+    """Likewise, times scale[k]. The second vector is kept only where the first is nonzero."""
+    x, marks, index, value, twin = vector.value, vector.marks, out.index, out.value, out.twin
+    count = either = 0
+    if vector.sparse:
+        for word in range(words_for(size)):
+            bits, marks[word] = marks[word], 0
+            while bits:
+                k = (word << 6) + trailing_zeros(bits)
+                bits &= bits - 1
+                entry, x[k] = x[k] * scale[k], pair(0.0, 0.0)
+                index[count], value[count], twin[count] = names[k], entry.real, entry.imag
+                count += abs(entry.real) > NEGLIGIBLE
+                either += abs(entry) > NEGLIGIBLE
+    else:
+        for k in range(size):
+            entry, x[k] = x[k] * scale[k], pair(0.0, 0.0)
+            index[count], value[count], twin[count] = names[k], entry.real, entry.imag
+            count += abs(entry.real) > NEGLIGIBLE
+            either += abs(entry) > NEGLIGIBLE
+        _clear_marks(marks)
+    out.count = count
+    out.density += DENSITY_MEMORY * (either / (size + 1) - out.density)
+
+
+@kernel
+def _clear_marks(marks: Longs) -> None:
+    for word in range(len(marks)):
+        marks[word] = 0
 
 
 @kernel

@@ -70,9 +70,6 @@ class Pivoting(Struct):
     row_weights: Floats
     breakpoints: Breakpoints
     flips: Packed
-    tau: Packed
-    # By position or row, and zero between uses.
-    scratch: Floats
     # The primal method: the candidates to enter, and their weights in a reference framework.
     entering_merits: Ranking
     column_weights: Floats
@@ -90,8 +87,6 @@ def new_pivoting(lp: ScaledLp) -> Pivoting:
         row_weights=np.ones(rows),
         breakpoints=new_breakpoints(size),
         flips=new_packed(rows),
-        tau=new_packed(rows),
-        scratch=np.zeros(rows),
         entering_merits=new_ranking(size),
         column_weights=np.empty(size),
         in_reference=np.empty(size, np.int8),
@@ -102,7 +97,7 @@ def new_pivoting(lp: ScaledLp) -> Pivoting:
 def add_column(lp: ScaledLp, factor: Factor, j: int, multiple: float) -> None:
     """Add a multiple of column j to the right side of the next forward solve."""
     for at in range(lp.start[j], lp.start[j + 1]):
-        add_to_row(factor, lp.index[at], multiple * lp.value[at])
+        add_to_row(factor, lp.index[at], multiple * lp.value[at], 0.0)
 
 
 @kernel
