@@ -1,0 +1,56 @@
+"""The least and the greatest value that each row can take within the variables' bounds.
+
+Each end is a count of infinite terms and a sum of the finite ones, updated as bounds and entries
+change. The sum carries its own rounding error beside it (Knuth's two-sum), so a large term that
+comes and goes leaves no trace.
+"""
+
+from math import inf
+
+import numpy as np
+
+from solver.compiled.kernel import kernel
+from solver.compiled.struct import Struct
+from solver.numbers import Floats, Indices
+
+LEAST, GREATEST = 0, 1
+
+
+class Activity(Struct):
+    """Row i's ends are at 2i + LEAST and 2i + GREATEST."""
+
+    total: Floats
+    error: Floats
+    infinite: Indices
+
+
+def new_activity(rows: int) -> Activity:
+    return Activity(
+        total=np.zeros(2 * rows), error=np.zeros(2 * rows), infinite=np.zeros(2 * rows, np.int32)
+    )
+
+
+@kernel
+def count_term(activity: Activity, row: int, end: int, term: float, sign: int) -> None:
+    """Add a term to one end of a row (sign 1), or take it out again (sign −1)."""
+    at = 2 * row + end
+    if abs(term) == inf:
+        activity.infinite[at] += sign
+    elif term != 0:
+        old, change = activity.total[at], sign * term
+        new = old + change
+        absorbed = new - old
+        activity.error[at] += (old - (new - absorbed)) + (change - absorbed)
+        activity.total[at] = new
+
+
+@kernel
+def extreme(activity: Activity, row: int, end: int, without: float) -> float:
+    """Return one end of a row's range, leaving out the term `without` (0 leaves out nothing)."""
+    at = 2 * row + end
+    infinite = activity.infinite[at]
+    if abs(without) == inf:
+        infinite, without = infinite - 1, 0.0
+    if infinite > 0:
+        return -inf if end == LEAST else inf
+    return float((activity.total[at] - without) + activity.error[at])

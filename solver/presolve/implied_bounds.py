@@ -1,0 +1,103 @@
+"""Bounds that rows imply, and the rows that those bounds make redundant.
+
+A row L ≤ a·x + rest ≤ U holds a·x within [L − greatest rest, U − least rest]. Implied bounds are
+derived from the variables' own bounds only, never from each other, and are not written into the
+problem. So each rests on one row, and no argument can run in a circle.
+"""
+
+from math import inf
+
+from solver.compiled.kernel import kernel
+from solver.presolve.activity import GREATEST, LEAST, extreme
+from solver.presolve.edits import remove_row
+from solver.presolve.lines import NONE, REMOVED, span
+from solver.presolve.rounding import divided_range, noise, scaled_range
+from solver.presolve.workspace import Workspace
+
+
+@kernel
+def implied_by_row(work: Workspace, row: int, column: int, value: float) -> tuple[float, float]:
+    """Return the range to which a row confines the variable of its entry `value`."""
+    least, greatest = scaled_range(value, work.columns.lower[column], work.columns.upper[column])
+    lower = work.rows.lower[row] - extreme(work.activity, row, GREATEST, greatest)
+    upper = work.rows.upper[row] - extreme(work.activity, row, LEAST, least)
+    return divided_range(value, lower, upper)
+
+
+@kernel
+def implied_by_rows(work: Workspace, column: int) -> tuple[float, float]:
+    """Return the range to which all its rows confine a variable."""
+    columns = work.columns
+    lower, upper = -inf, inf
+    first, last = span(columns, column)
+    for at in range(first, last):
+        low, high = implied_by_row(work, columns.index[at], column, columns.value[at])
+        lower, upper = max(lower, low), min(upper, high)
+    work.effort += last - first
+    return lower, upper
+
+
+@kernel
+def is_implied_free(work: Workspace, column: int) -> bool:
+    """Say whether the rows alone keep a variable within its bounds."""
+    columns = work.columns
+    lower, upper = implied_by_rows(work, column)
+    tolerance = noise(columns.scale[column])
+    return bool(
+        lower >= columns.lower[column] - tolerance and upper <= columns.upper[column] + tolerance
+    )
+
+
+@kernel
+def remove_implied_rows(work: Workspace) -> None:
+    """Remove rows that hold wherever the bounds implied by other rows do. They come back basic."""
+    rows, columns = work.rows, work.columns
+    for column in range(len(columns.state)):
+        if columns.state[column] != REMOVED:
+            _note_tightest_bounds(work, column)
+    for row in range(len(rows.state)):
+        if rows.state[row] != REMOVED and rows.lower[row] < rows.upper[row]:
+            if _is_implied(work, row):
+                remove_row(work, row)
+    work.effort += 2 * work.nonzeros
+
+
+@kernel
+def _note_tightest_bounds(work: Workspace, column: int) -> None:
+    columns = work.columns
+    lower, upper = columns.lower[column], columns.upper[column]
+    lower_source = upper_source = NONE
+    first, last = span(columns, column)
+    for at in range(first, last):
+        row = columns.index[at]
+        low, high = implied_by_row(work, row, column, columns.value[at])
+        if low > lower:
+            lower, lower_source = low, row
+        if high < upper:
+            upper, upper_source = high, row
+    work.implied_lower[column], work.lower_source[column] = lower, lower_source
+    work.implied_upper[column], work.upper_source[column] = upper, upper_source
+
+
+@kernel
+def _is_implied(work: Workspace, row: int) -> bool:
+    rows, columns = work.rows, work.columns
+    least = greatest = 0.0
+    first, last = span(rows, row)
+    for at in range(first, last):
+        column = rows.index[at]
+        lower, upper = columns.lower[column], columns.upper[column]
+        source = work.lower_source[column]
+        if source != NONE and source != row and rows.state[source] != REMOVED:
+            lower = work.implied_lower[column]
+        source = work.upper_source[column]
+        if source != NONE and source != row and rows.state[source] != REMOVED:
+            upper = work.implied_upper[column]
+        low, high = scaled_range(rows.value[at], lower, upper)
+        least, greatest = least + low, greatest + high
+        if (least == -inf and rows.lower[row] > -inf) or (
+            greatest == inf and rows.upper[row] < inf
+        ):
+            return False
+    tolerance = noise(rows.scale[row])
+    return bool(least >= rows.lower[row] - tolerance and greatest <= rows.upper[row] + tolerance)

@@ -1,0 +1,122 @@
+"""Rules that read one row: its sides, and the range of its activity within the bounds.
+
+- A side that the activity cannot pass is dropped. A row without sides goes, and comes back basic.
+- A row with one entry is a pair of bounds.
+- A row whose activity only just reaches a side forces each variable to the bound that gets there.
+"""
+
+from math import inf
+
+from solver.answer import BASIC, LOWER, UPPER
+from solver.compiled.kernel import kernel
+from solver.presolve.activity import GREATEST, LEAST, extreme
+from solver.presolve.column_rules import fix_column
+from solver.presolve.edits import DISJOINT, intersect, remove_row, rests_on, set_bounds, set_sides
+from solver.presolve.lines import NONE
+from solver.presolve.rounding import clear_margin, divided_range, noise
+from solver.presolve.tape import (
+    FORCING_ROW,
+    SINGLETON_ROW,
+    Solution,
+    Tape,
+    entry_at,
+    oriented,
+    pop_indexed,
+    pop_indices,
+    push_indexed,
+    push_indices,
+    push_line,
+)
+from solver.presolve.workspace import Workspace
+
+
+@kernel
+def reduce_row(work: Workspace, row: int) -> None:
+    rows = work.rows
+    if rows.length[row] == 1:
+        _remove_singleton_row(work, row)
+        return
+    lower, upper = rows.lower[row], rows.upper[row]
+    least = greatest = 0.0
+    if rows.length[row] > 0:
+        least = extreme(work.activity, row, LEAST, 0.0)
+        greatest = extreme(work.activity, row, GREATEST, 0.0)
+    tolerance = noise(rows.scale[row])
+    room_above, room_below = upper - least, greatest - lower
+    room = min(room_above, room_below)
+    lower_holds, upper_holds = least >= lower - tolerance, greatest <= upper + tolerance
+    if room < -tolerance:
+        if room < -clear_margin(rows.scale[row]):
+            work.hopeless = True
+    elif lower_holds and upper_holds:
+        remove_row(work, row)
+    elif room <= tolerance:
+        _remove_forcing_row(work, row, UPPER if room_above <= room_below else LOWER)
+    elif (lower_holds and lower > -inf) or (upper_holds and upper < inf):
+        set_sides(work, row, -inf if lower_holds else lower, inf if upper_holds else upper)
+
+
+@kernel
+def _remove_singleton_row(work: Workspace, row: int) -> None:
+    rows = work.rows
+    column, value = rows.index[rows.start[row]], rows.value[rows.start[row]]
+    lower, upper = divided_range(value, rows.lower[row], rows.upper[row])
+    scale = rows.scale[row] / abs(value)
+    lower, upper, moved = intersect(work, work.columns, column, lower, upper, scale)
+    if moved == DISJOINT:
+        return
+    remove_row(work, row)
+    if moved:
+        push_indexed(work.tape, column, value)
+        push_indices(work.tape, row, moved)
+        push_indices(work.tape, 0, SINGLETON_ROW)
+        set_bounds(work, column, lower, upper)
+
+
+@kernel
+def undo_singleton_row(tape: Tape, solution: Solution) -> None:
+    """If the variable rests on a bound that the row gave it, the row binds in its place."""
+    row, moved = pop_indices(tape)
+    column, value = pop_indexed(tape)
+    code = solution.column_codes[column]
+    if rests_on(code, moved):
+        solution.duals[row] = solution.reduced_costs[column] / value
+        solution.row_codes[row] = oriented(code, value)
+        solution.reduced_costs[column] = 0.0
+        solution.column_codes[column] = BASIC
+
+
+@kernel
+def _remove_forcing_row(work: Workspace, row: int, side: int) -> None:
+    rows, tape = work.rows, work.tape
+    first = tape.size
+    last = first + 2 * rows.length[row]
+    push_line(tape, rows, row, NONE)
+    push_indices(tape, side, FORCING_ROW)
+    remove_row(work, row)
+    for at in range(first, last, 2):
+        column, value = entry_at(tape, at)
+        fix_column(work, column, oriented(side, -value))
+
+
+@kernel
+def undo_forcing_row(tape: Tape, solution: Solution, side: int) -> None:
+    """Give the row the smallest dual that puts every reduced cost right, by a ratio test."""
+    row, count = pop_indices(tape)
+    first = tape.size - 2 * count
+    direction = 1.0 if side == LOWER else -1.0
+    dual, entering = 0.0, NONE
+    for at in range(first, tape.size, 2):
+        column, value = entry_at(tape, at)
+        needed = solution.reduced_costs[column] / value
+        if direction * needed > direction * dual:
+            dual, entering = needed, column
+    if entering != NONE:
+        for at in range(first, tape.size, 2):
+            column, value = entry_at(tape, at)
+            solution.reduced_costs[column] -= value * dual
+        solution.duals[row] = dual
+        solution.row_codes[row] = side
+        solution.reduced_costs[entering] = 0.0
+        solution.column_codes[entering] = BASIC
+    tape.size = first

@@ -1,0 +1,105 @@
+"""A singleton column is a slack in disguise, and its bounds can become the row's sides.
+
+    L ≤ rest + a·x ≤ U,  l ≤ x ≤ u    becomes    L − greatest a·x ≤ rest ≤ U − least a·x
+
+This needs a cost of zero. In an equation, subtracting a multiple of the row from the objective
+makes it so.
+"""
+
+from math import inf
+
+from solver.answer import BASIC, FREE, LOWER, UPPER
+from solver.compiled.kernel import kernel
+from solver.presolve.edits import remove_column, set_sides, subtract_row_from_cost
+from solver.presolve.lines import largest
+from solver.presolve.rounding import difference, scaled_range
+from solver.presolve.tape import (
+    EITHER,
+    SLACK_COLUMN,
+    Solution,
+    Tape,
+    oriented,
+    pop,
+    pop_product,
+    push,
+    push_indices,
+    push_line,
+    settled,
+)
+from solver.presolve.workspace import Workspace
+
+# The simplex's tolerance on the row becomes one on the variable, divided by its entry. So the entry
+# must reach this share of the row's largest.
+_SMALLEST_SHARE = 1e-3
+
+# Each slack costs a copy of its row on the tape. Any further ones are parallel columns.
+_MOST_SLACKS = 4
+
+
+@kernel
+def absorb_slack(work: Workspace, column: int) -> None:
+    """Remove a singleton column if its row can stand in for it."""
+    rows, columns, tape = work.rows, work.columns, work.tape
+    row, value = columns.index[columns.start[column]], columns.value[columns.start[column]]
+    lower, upper, cost = rows.lower[row], rows.upper[row], work.cost[column]
+    if (cost != 0 and lower < upper) or work.absorbed[row] >= _MOST_SLACKS:
+        return
+    if abs(value) < _SMALLEST_SHARE * largest(rows, row):
+        return
+    work.absorbed[row] += 1
+    push_line(tape, rows, row, column)
+    push(tape, lower, upper)
+    push(tape, columns.lower[column], columns.upper[column])
+    push(tape, value, cost)
+    push_indices(tape, column, SLACK_COLUMN)
+
+    subtract_row_from_cost(work, row, column, value, lower)
+    least, greatest = scaled_range(value, columns.lower[column], columns.upper[column])
+    rows.scale[row] = max(rows.scale[row], abs(value) * columns.scale[column])
+    remove_column(work, column)
+    set_sides(work, row, difference(lower, greatest), difference(upper, least))
+
+
+@kernel
+def undo_slack_column(tape: Tape, solution: Solution, column: int) -> None:
+    value, cost = pop(tape)
+    bounds = pop(tape)
+    lower, upper = pop(tape)
+    row, rest = pop_product(tape, solution.values)
+    slack, code, row_code = split(rest, solution.row_codes[row], value, bounds, (lower, upper))
+    solution.values[column] = slack
+    solution.reduced_costs[column] = -value * solution.duals[row]
+    solution.duals[row] += cost / value
+    if lower == upper:
+        # The row's dual need not be zero any more, so the variable is the one to be basic.
+        code = BASIC if row_code == BASIC else code
+        row_code = settled(EITHER, solution.duals[row])
+    solution.column_codes[column] = code
+    solution.row_codes[row] = row_code
+
+
+@kernel
+def split(
+    rest: float, code: int, factor: float, bounds: tuple[float, float], sides: tuple[float, float]
+) -> tuple[float, int, int]:
+    """Choose x within `bounds` so that rest + factor·x lies within `sides`.
+
+    `code` tells where `rest` stands in the range for which that is possible. Return x, its code and
+    the sum's code. One of the two is basic if `rest` is, and otherwise neither.
+    """
+    lower, upper = sides
+    lowering, raising = oriented(LOWER, factor), oriented(UPPER, factor)
+    at_least, at_greatest = bounds if factor > 0 else (bounds[1], bounds[0])
+    if code == LOWER:
+        return at_greatest, raising, LOWER
+    if code == UPPER:
+        return at_least, lowering, UPPER
+    if abs(at_least) < inf and rest + factor * at_least >= lower:
+        return at_least, lowering, BASIC
+    if abs(at_greatest) < inf and rest + factor * at_greatest <= upper:
+        return at_greatest, raising, BASIC
+    if lower > -inf:
+        return (lower - rest) / factor, BASIC, LOWER
+    if upper < inf:
+        return (upper - rest) / factor, BASIC, UPPER
+    return 0.0, FREE, BASIC

@@ -1,0 +1,234 @@
+"""Solve an equation for one variable, and put the result into the other rows and the objective.
+
+    x_j = (b − Σ a_ik x_k) / a_ij
+
+This is one step of Gaussian elimination, and it is exact if x_j's bounds can be forgotten: they
+are infinite, the rows imply them, or (in an equation with two entries) they move to the other
+variable. An inequality serves too where it is x_j's only lock in a direction that the cost does
+not object to. A free singleton column is the case with no other rows.
+
+The variable comes back basic, and its zero reduced cost gives the row's dual. No other reduced
+cost changes.
+"""
+
+from math import inf
+
+from solver.answer import BASIC, LOWER, UPPER
+from solver.compiled.kernel import kernel
+from solver.presolve.column_rules import end_of, locks_towards
+from solver.presolve.edits import (
+    DISJOINT,
+    find_entry,
+    intersect,
+    remove_column,
+    remove_row,
+    rests_on,
+    set_bounds,
+    shift_sides,
+    subtract_from_entry,
+    subtract_row_from_cost,
+)
+from solver.presolve.implied_bounds import is_implied_free
+from solver.presolve.lines import NONE, largest, room_to_extend, span, wake
+from solver.presolve.rounding import difference, divided_range, scaled_range
+from solver.presolve.tape import (
+    DOUBLETON_BOUNDS,
+    EITHER,
+    SUBSTITUTION,
+    Solution,
+    Tape,
+    entry_at,
+    oriented,
+    pop,
+    pop_indexed,
+    pop_indices,
+    pop_product,
+    push,
+    push_indexed,
+    push_indices,
+    push_line,
+    settled,
+)
+from solver.presolve.workspace import Workspace
+
+# A pivot must reach this share of the largest entry of its row or of its column. Either way no
+# update exceeds an existing entry by more than the inverse of this factor.
+_PIVOT_THRESHOLD = 0.01
+
+# An elimination that touches more entries than this is hardly ever within the fill limit, unless
+# its row or its column has only two.
+_MOST_UPDATES = 400
+
+
+@kernel
+def choose_pivot(work: Workspace, column: int) -> int:
+    """Return the position in the column of the entry to eliminate it by, or NONE."""
+    rows, columns = work.rows, work.columns
+    first, last = span(columns, column)
+    if work.allowance < 0 and last - first > 1:
+        return NONE
+    best, best_length = NONE, len(columns.state) + 1
+    for at in range(first, last):
+        row = columns.index[at]
+        if rows.length[row] < best_length and _binding_side(work, column, at) != BASIC:
+            if best == NONE and not is_implied_free(work, column):
+                return NONE
+            if _is_stable(work, column, at):
+                best, best_length = at, rows.length[row]
+            elif best == NONE:
+                best = last  # The column is known to be free, and has no pivot yet.
+    if best == NONE or best == last or not _fill_is_small(work, columns.index[best], column):
+        return NONE
+    return best
+
+
+@kernel
+def _binding_side(work: Workspace, column: int, at: int) -> int:
+    """Return the side at which an entry's row can be held if the column is free, or BASIC."""
+    rows = work.rows
+    row, value = work.columns.index[at], work.columns.value[at]
+    if rows.lower[row] == rows.upper[row]:
+        return EITHER
+    for code in range(LOWER, UPPER + 1):
+        side = oriented(code, value)
+        if locks_towards(work, column, code) == 1 and abs(end_of(rows, row, side)) < inf:
+            return side
+    return BASIC
+
+
+@kernel
+def _is_stable(work: Workspace, column: int, at: int) -> bool:
+    reach = abs(work.columns.value[at]) / _PIVOT_THRESHOLD
+    return bool(
+        reach >= largest(work.columns, column)
+        or reach >= largest(work.rows, work.columns.index[at])
+    )
+
+
+@kernel
+def _fill_is_small(work: Workspace, row: int, column: int) -> bool:
+    rows, columns = work.rows, work.columns
+    updates = (rows.length[row] - 1) * (columns.length[column] - 1)
+    spare = work.fill_limit + rows.length[row] + columns.length[column] - 1
+    if updates <= spare:
+        return True
+    if updates > _MOST_UPDATES:
+        return False
+    row_first, row_last = span(rows, row)
+    first, last = span(columns, column)
+    for at in range(first, last):
+        if columns.index[at] != row:
+            for across in range(row_first, row_last):
+                if find_entry(work, columns.index[at], rows.index[across]) == NONE:
+                    spare -= 1
+            if spare < 0:
+                return False
+    return True
+
+
+@kernel
+def has_room(work: Workspace, column: int, at: int) -> bool:
+    """Say whether the pools can take an elimination. If not, ask for room and queue it again."""
+    rows, columns = work.rows, work.columns
+    row = columns.index[at]
+    by_rows = room_to_extend(rows, columns, column, rows.length[row] - 2)
+    by_columns = room_to_extend(columns, rows, row, columns.length[column] - 2)
+    if rows.pool_used + by_rows <= len(rows.index):
+        if columns.pool_used + by_columns <= len(columns.index):
+            return True
+    work.wanted_room = max(by_rows, by_columns)
+    wake(rows, row)
+    wake(columns, column)
+    return False
+
+
+@kernel
+def substitute(work: Workspace, column: int, at: int) -> None:
+    """Eliminate a column by the row of its entry at a position."""
+    rows, columns, tape = work.rows, work.columns, work.tape
+    row, pivot = columns.index[at], columns.value[at]
+    code = _binding_side(work, column, at)
+    side = end_of(rows, row, code)
+
+    row_first = tape.size
+    push_line(tape, rows, row, column)
+    column_first = tape.size
+    push_line(tape, columns, column, row)
+    row_last, column_last = column_first - 2, tape.size - 2
+    push(tape, pivot, side)
+    push_indexed(tape, code, work.cost[column])
+    push_indices(tape, 0, SUBSTITUTION)
+
+    subtract_row_from_cost(work, row, column, pivot, side)
+    remove_row(work, row)
+    remove_column(work, column)
+    for down in range(column_first, column_last, 2):
+        other_row, value = entry_at(tape, down)
+        factor = value / pivot
+        shift_sides(work, other_row, factor * side, abs(factor) * rows.scale[row])
+        for across in range(row_first, row_last, 2):
+            other_column, entry = entry_at(tape, across)
+            subtract_from_entry(work, other_row, other_column, factor * entry)
+
+
+@kernel
+def undo_substitution(tape: Tape, solution: Solution) -> None:
+    code, cost = pop_indexed(tape)
+    pivot, side = pop(tape)
+    column, price = pop_product(tape, solution.duals)
+    row, rest = pop_product(tape, solution.values)
+    solution.values[column] = (side - rest) / pivot
+    solution.reduced_costs[column] = 0.0
+    solution.column_codes[column] = BASIC
+    solution.duals[row] = (cost - price) / pivot
+    solution.row_codes[row] = settled(code, solution.duals[row])
+
+
+@kernel
+def free_doubleton(work: Workspace, row: int) -> tuple[int, int]:
+    """Move one variable's bounds to the other in an equation with two entries.
+
+    Return the column that is now free to eliminate and the position of its pivot, or NONE twice.
+    """
+    rows, columns = work.rows, work.columns
+    going, staying = rows.start[row], rows.start[row] + 1
+    if columns.length[rows.index[going]] > columns.length[rows.index[staying]]:
+        going, staying = staying, going
+    if abs(rows.value[going]) < _PIVOT_THRESHOLD * abs(rows.value[staying]):
+        going, staying = staying, going
+    column, pivot = rows.index[going], rows.value[going]
+    kept, value = rows.index[staying], rows.value[staying]
+    if work.allowance < 0 or not has_room(work, column, rows.twin[going]):
+        return NONE, NONE
+
+    side = rows.lower[row]
+    least, greatest = scaled_range(pivot, columns.lower[column], columns.upper[column])
+    lower, upper = divided_range(value, difference(side, greatest), difference(side, least))
+    scale = max(rows.scale[row], abs(pivot) * columns.scale[column]) / abs(value)
+    lower, upper, moved = intersect(work, columns, kept, lower, upper, scale)
+    if moved == DISJOINT:
+        return NONE, NONE
+    if moved:
+        push_indexed(work.tape, column, pivot)
+        push_indexed(work.tape, kept, value)
+        push_indices(work.tape, row, moved)
+        push_indices(work.tape, 0, DOUBLETON_BOUNDS)
+        set_bounds(work, kept, lower, upper)
+    return column, rows.twin[going]
+
+
+@kernel
+def undo_doubleton_bounds(tape: Tape, solution: Solution) -> None:
+    """If the kept variable rests on a bound of the eliminated one, the two change places."""
+    row, moved = pop_indices(tape)
+    kept, value = pop_indexed(tape)
+    column, pivot = pop_indexed(tape)
+    code = solution.column_codes[kept]
+    if rests_on(code, moved):
+        change = solution.reduced_costs[kept] / value
+        solution.duals[row] += change
+        solution.row_codes[row] = settled(EITHER, solution.duals[row])
+        solution.reduced_costs[kept] = 0.0
+        solution.column_codes[kept] = BASIC
+        solution.reduced_costs[column] = -pivot * change
+        solution.column_codes[column] = oriented(code, -pivot / value)

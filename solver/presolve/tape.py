@@ -1,0 +1,124 @@
+"""The stack on which rules leave what their undo needs, and the solution that undoing builds.
+
+A rule pushes its numbers and then its name. Undoing pops them in reverse, and turns an optimal
+basic solution of the problem after the rule into one of the problem before it. Throughout, a
+nonbasic equation or fixed variable has the code that agrees with the sign of its dual, so an undo
+that separates the two sides again can tell from the code which one binds.
+"""
+
+from solver.answer import LOWER, UPPER
+from solver.compiled.kernel import kernel
+from solver.compiled.struct import Struct
+from solver.numbers import Codes, Floats
+from solver.presolve.lines import Lines, span
+
+(
+    FIXED_COLUMN,
+    FORCING_COLUMN,
+    BINDING_ROW,
+    SINGLETON_ROW,
+    FORCING_ROW,
+    SUBSTITUTION,
+    DOUBLETON_BOUNDS,
+    SLACK_COLUMN,
+    PARALLEL_ROW,
+    PARALLEL_COLUMN,
+) = range(10)
+
+# In place of a code: whichever of LOWER and UPPER agrees with the dual.
+EITHER = -1
+
+
+class Tape(Struct):
+    """Indices and codes are held as doubles too, which is exact."""
+
+    size: int
+    items: Floats
+
+
+class Solution(Struct):
+    """Indexed as the original problem is. A row starts out basic, with a dual of zero."""
+
+    values: Floats
+    reduced_costs: Floats
+    column_codes: Codes
+    duals: Floats
+    row_codes: Codes
+
+
+@kernel
+def push(tape: Tape, first: float, second: float) -> None:
+    tape.items[tape.size] = first
+    tape.items[tape.size + 1] = second
+    tape.size += 2
+
+
+@kernel
+def push_indexed(tape: Tape, index: int, number: float) -> None:
+    push(tape, float(index), number)
+
+
+@kernel
+def push_indices(tape: Tape, first: int, second: int) -> None:
+    push(tape, float(first), float(second))
+
+
+@kernel
+def push_line(tape: Tape, lines: Lines, line: int, skipped: int) -> None:
+    """Push a line's entries, but for the one at index `skipped`, then the line and their count."""
+    count = 0
+    first, last = span(lines, line)
+    for at in range(first, last):
+        if lines.index[at] != skipped:
+            push_indexed(tape, lines.index[at], lines.value[at])
+            count += 1
+    push_indices(tape, line, count)
+
+
+@kernel
+def pop(tape: Tape) -> tuple[float, float]:
+    tape.size -= 2
+    return tape.items[tape.size], tape.items[tape.size + 1]
+
+
+@kernel
+def pop_indexed(tape: Tape) -> tuple[int, float]:
+    index, number = pop(tape)
+    return int(index), number
+
+
+@kernel
+def pop_indices(tape: Tape) -> tuple[int, int]:
+    first, second = pop(tape)
+    return int(first), int(second)
+
+
+@kernel
+def pop_product(tape: Tape, vector: Floats) -> tuple[int, float]:
+    """Pop a line. Return which one it is, and its inner product with `vector`."""
+    line, count = pop_indices(tape)
+    product = 0.0
+    for _ in range(count):
+        index, value = pop_indexed(tape)
+        product += value * vector[index]
+    return line, product
+
+
+@kernel
+def entry_at(tape: Tape, at: int) -> tuple[int, float]:
+    """Read an entry of a pushed line in place."""
+    return int(tape.items[at]), tape.items[at + 1]
+
+
+@kernel
+def settled(code: int, dual: float) -> int:
+    """Resolve EITHER by the sign of a dual or a reduced cost."""
+    if code != EITHER:
+        return code
+    return LOWER if dual >= 0 else UPPER
+
+
+@kernel
+def oriented(code: int, factor: float) -> int:
+    """Return the end at which factor·x stands when x stands at `code`, LOWER or UPPER."""
+    return code if factor > 0 else LOWER + UPPER - code
