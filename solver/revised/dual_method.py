@@ -16,7 +16,7 @@ from solver.revised.kernels.dual_start import (
 from solver.revised.kernels.recompute import compute_duals
 from solver.revised.session import Session
 
-# A cost moves by these shares of itself and of the average cost: enough to break ties, and little
+# A cost moves by these shares of itself and of the median cost: enough to break ties, and little
 # enough that a few primal steps undo it.
 OWN_PERTURBATION = 1e-4
 COMMON_PERTURBATION = 1e-5
@@ -43,7 +43,8 @@ def solve_dual(session: Session, perturb: bool) -> Outcome:
 
 def _perturb(session: Session, seed: int) -> None:
     lp = session.state.lp
-    typical = float(np.abs(lp.cost).sum()) / max(int(np.count_nonzero(lp.cost)), 1) or 1.0
+    sizes = lp.cost_size[lp.cost_size > 0.0]
+    typical = float(np.partition(sizes, len(sizes) // 2)[len(sizes) // 2]) if len(sizes) else 1.0
     floor = max(COMMON_PERTURBATION * typical, 5 * session.state.columns.tolerance)
     perturb_costs(session.state, OWN_PERTURBATION, floor, seed)
 

@@ -11,12 +11,15 @@ from solver.model import Model
 from solver.numbers import Codes
 from solver.problem import Problem
 from solver.revised.log_writer import LogWriter
-from solver.revised.simplex import Simplex
+from solver.revised.presolved import Restored, solve_presolved
+from solver.revised.simplex import Simplex, row_order
 from solver.run import Run
 from solver.verify import verify
 
 # Bounds crossed by less than this share of their size are taken to meet.
 CROSSING = 1e-9
+# A solution from presolve's undo with a larger error than this is computed again from its basis.
+RESTORED_ERROR = 1e-11
 # The tolerances to which an answer that failed its check is polished, in turn.
 RETRY_TOLERANCES = (1e-9, 1e-11)
 
@@ -31,6 +34,12 @@ def solve_revised(
     problem, crossed = _uncrossed(model.problem())
     if len(crossed):
         return _crossed_answer(model, Simplex(problem, run, log), crossed, run)
+    if presolve and start is None and run.steps_left >= 1:
+        restored = solve_presolved(problem, run, log)
+        if restored is not None:
+            if (answer := _accepted_as_restored(model, restored, run, log)) is not None:
+                return answer
+            start = restored.basis
     for simplex in _attempts(problem, start, run, log):
         answer = _answer(model, simplex, simplex.optimize(), run)
         if answer.status in _LIMITS:
@@ -39,6 +48,22 @@ def solve_revised(
             run.verifications[answer] = verify(model, answer)
             if run.verifications[answer].passed:
                 break
+    return answer
+
+
+def _accepted_as_restored(
+    model: Model, restored: Restored, run: Run, log: LogWriter
+) -> Answer | None:
+    """Spare the original model a factorisation, if the undo of presolve lost no accuracy."""
+    if restored.status is not Status.OPTIMAL:
+        return None
+    answer = restored.answer(model)
+    verification = verify(model, answer)
+    if not all(error <= RESTORED_ERROR for error in verification.errors.values()):
+        return None
+    run.verifications[answer] = verification
+    run.ending, run.row_order = Ending(answer.status), row_order(restored.basis, model.columns)
+    log.land_restored(model, answer, run.row_order)
     return answer
 
 

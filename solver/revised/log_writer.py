@@ -2,7 +2,10 @@
 
 import numpy as np
 
+from solver.answer import UPPER, Answer
 from solver.history.log import NONE, STEP, Kind, Segment, Stage
+from solver.model import Model
+from solver.numbers import Indices, Mask, Number
 from solver.options import Method
 from solver.problem import Reduced
 from solver.revised.kernels.workspace import State
@@ -48,25 +51,19 @@ class LogWriter:
         """Log the basis after a jump, once its values are known."""
         if self._jump is None:
             return
-        journal = state.journal
-        if self._last is not None:
-            objective = self._objective(journal.objective)
-            step = (
-                self._jump,
-                *self._last,
-                0,
-                NONE,
-                NONE,
-                NONE,
-                0,
-                objective,
-                journal.infeasibility,
-            )
-            self._run.record(np.array([step], STEP), np.empty(0, np.int32))
-        self._jump, self._last = None, (self._stage, journal.phase)
-        if self._run.logging:
-            self._run.begin(self._segment(state))
-        self._reduced = None
+        lp, basis, journal = state.lp, state.basis, state.journal
+        upper_side = basis.at_upper != 0
+        # A slack is minus its row's activity, so its upper bound is the row's lower side.
+        upper_side[lp.columns :] ^= True
+        upper_side &= (basis.position == NONE) & np.isfinite(lp.upper - lp.lower)
+        self._log_jump(self._jump, self._objective(journal.objective), journal.infeasibility)
+        self._begin(journal.phase, basis.head.copy(), upper_side)
+
+    def land_restored(self, model: Model, answer: Answer, head: Indices) -> None:
+        """Log the way back from the presolved stage, where it leads straight to the optimum."""
+        has_lower = np.isfinite(np.concatenate([model.lower, model.row_lower]))
+        self._log_jump(Kind.HANDOVER, answer.objective, 0.0)
+        self._begin(2, head, (answer.basis == UPPER) & has_lower)
 
     def flush(self, state: State) -> None:
         journal = state.journal
@@ -92,18 +89,20 @@ class LogWriter:
     def _objective(self, scaled: float | np.ndarray) -> float | np.ndarray:
         return self._sign * (scaled / self._cost_scale + self._constant)
 
-    def _segment(self, state: State) -> Segment:
-        lp, basis = state.lp, state.basis
-        upper_side = basis.at_upper != 0
-        # A slack is minus its row's activity, so its upper bound is the row's lower side.
-        upper_side[lp.columns :] ^= True
-        upper_side &= (basis.position == NONE) & np.isfinite(lp.upper - lp.lower)
-        return Segment(
+    def _log_jump(self, kind: Kind, objective: Number, infeasibility: float) -> None:
+        if self._last is not None:
+            step = (kind, *self._last, 0, NONE, NONE, NONE, 0, objective, infeasibility)
+            self._run.record(np.array([step], STEP), np.empty(0, np.int32))
+
+    def _begin(self, phase: int, head: Indices, at_upper: Mask) -> None:
+        segment = Segment(
             first=self._run.steps,
             method=Method.REVISED,
             stage=self._stage,
-            phase=state.journal.phase,
-            basis=basis.head.copy(),
-            at_upper=np.flatnonzero(upper_side).astype(np.int32),
+            phase=phase,
+            basis=head,
+            at_upper=at_upper.nonzero()[0].astype(np.int32),
             reduced=self._reduced,
         )
+        self._run.begin(segment)
+        self._jump, self._last, self._reduced = None, (self._stage, phase), None

@@ -47,8 +47,14 @@ class Simplex:
         self._session.log.jump(Kind.HANDOVER)
         self.set_cost(problem.cost)
         self._state.basis.at_upper[:] = self._lp.cost < 0
+        self._warm = False
 
-    def set_cost(self, cost: Floats) -> None:
+    def set_cost(self, cost: Floats, as_modelled: Floats | None = None) -> None:
+        """`as_modelled` gives the same variables' costs before presolve added others to them.
+
+        What presolve adds may be huge and cancel in every reduced cost, so it must not set the
+        size of a perturbation.
+        """
         columns = self._lp.columns
         scaled = cost * self._lp.scale[:columns]
         largest = float(np.abs(scaled).max(initial=0.0)) or 1.0
@@ -56,6 +62,8 @@ class Simplex:
         self._cost_scale = 2.0 ** min(round(math.log2(wanted) - math.log2(largest)), 1000)
         self._final_share = min(max(FINAL_SHARE, wanted * 1e-7), 1.0)
         self._lp.cost[:columns] = scaled * self._cost_scale
+        sizes = np.abs(cost if as_modelled is None else as_modelled)
+        self._lp.cost_size[:columns] = sizes * self._lp.scale[:columns] * self._cost_scale
         self._session.log.set_objective(self._problem.constant, self._cost_scale)
 
     def set_bounds(self, k: int, lower: float, upper: float) -> None:
@@ -68,14 +76,11 @@ class Simplex:
         rows, columns, basis = self._lp.rows, self._lp.columns, self._state.basis
         basis.at_upper[:columns] = codes[:columns] == UPPER
         basis.at_upper[columns:] = codes[columns:] == LOWER
-        # A basic slack keeps its own row of the tableau; the variables take the others in order.
-        open_rows = np.flatnonzero(codes[columns:] != BASIC)
-        variables = np.flatnonzero(codes[:columns] == BASIC)[: len(open_rows)]
-        basis.head[:] = np.arange(columns, columns + rows)
-        basis.head[open_rows[: len(variables)]] = variables
+        basis.head[:] = row_order(codes, columns)
         basis.position.fill(NONE)
         basis.position[basis.head] = np.arange(rows)
         self._session.forget_basis()
+        self._warm = True
 
     def log_start(self) -> None:
         """Log the starting tableau, for a problem that needs no solving."""
@@ -91,6 +96,7 @@ class Simplex:
             status = Status.TIME_LIMIT if timed else Status.ITERATION_LIMIT
             self._session.abandon()
         self._session.flush()
+        self._warm = True
         return status
 
     def _alternate(self) -> Status:
@@ -102,7 +108,8 @@ class Simplex:
             if not violated and (has_ray or not wrong_signs):
                 refine_values(self._state)
                 return Status.UNBOUNDED if has_ray else Status.OPTIMAL
-            if not violated:
+            # From a cold start the dual needs fewer steps, even if the start is primal feasible.
+            if not violated and (attempt or self._warm):
                 has_ray = solve_primal(session) == Outcome.NO_PIVOT
                 continue
             has_ray = False
@@ -171,6 +178,15 @@ class Simplex:
 
     def _all_reduced_costs(self) -> Floats:
         return self._state.columns.reduced / (self._lp.scale * self._cost_scale)
+
+
+def row_order(codes: Codes, columns: int) -> Indices:
+    """Give each tableau row a basic column: its own slack if it can, else the next variable."""
+    head = np.arange(columns, len(codes), dtype=np.int32)
+    open_rows = (codes[columns:] != BASIC).nonzero()[0]
+    variables = (codes[:columns] == BASIC).nonzero()[0][: len(open_rows)]
+    head[open_rows[: len(variables)]] = variables
+    return head
 
 
 # An entry of a scaled certificate under this share of the largest is rounding error.

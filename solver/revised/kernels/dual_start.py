@@ -56,7 +56,7 @@ def perturb_costs(state: State, share: float, floor: float, seed: int) -> None:
     """Move each nonbasic cost a little towards feasibility, to break ties in the ratio test."""
     lp, columns = state.lp, state.columns
     for j in range(len(lp.cost) if seed else lp.columns):
-        size = (share * abs(lp.cost[j]) + floor) * (1.0 + jitter(j + seed * len(lp.cost)))
+        size = (share * lp.cost_size[j] + floor) * (1.0 + jitter(j + seed * len(lp.cost)))
         columns.cost[j] += size * columns.direction[j]
         columns.reduced[j] += size * columns.direction[j]
 

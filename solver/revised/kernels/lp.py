@@ -31,6 +31,8 @@ class ScaledLp(Struct):
     index: Indices
     value: Floats
     cost: Floats
+    # The magnitude that a perturbation of each cost is measured against.
+    cost_size: Floats
     lower: Floats
     upper: Floats
     scale: Floats
@@ -53,6 +55,7 @@ def new_scaled_lp(problem: Problem, scaled: bool) -> ScaledLp:
         index=np.concatenate([problem.index, slacks], dtype=np.int32),
         value=np.concatenate([problem.value, np.ones(rows)]),
         cost=np.zeros(columns + rows),
+        cost_size=np.zeros(columns + rows),
         lower=np.concatenate([problem.lower, -problem.row_upper]),
         upper=np.concatenate([problem.upper, -problem.row_lower]),
         scale=np.ones(columns + rows),
