@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 import psutil
+import pytest
 import redis
 import requests
 
@@ -32,6 +33,12 @@ def eventually(condition, timeout=60.0, pause=0.05):
             raise TimeoutError(f"not true within {timeout} s: {condition}")
         time.sleep(pause)
     return value
+
+
+def need_program(name):
+    """Skip the test without this program, or under CI=true fail it."""
+    if shutil.which(name) is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(f"{name} is not installed")
 
 
 def free_port():
