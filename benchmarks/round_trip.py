@@ -1,0 +1,103 @@
+"""The bakery problem with `wait`, beside a no-op Celery task on the same Flask and Redis set-up.
+
+python -m benchmarks.round_trip [--quick]
+"""
+
+import argparse
+import http.client
+import json
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from tests.stack import Program, RedisServer, Stack, environment, free_port
+from tests.worker.jobs import BAKERY
+
+BODY = json.dumps({"name": "bakery", "model": BAKERY}).encode()
+CLIENTS = 8
+WORKERS = 2
+
+
+@dataclass
+class Contender:
+    name: str
+    port: int
+    is_right: Callable[[dict[str, Any]], bool]
+    latencies: list[float] = field(default_factory=list)
+    rates: list[float] = field(default_factory=list)
+
+    def time_requests(self, count: int) -> list[float]:
+        times = []
+        with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)) as connection:
+            for _ in range(count):
+                started = time.perf_counter()
+                connection.request(
+                    "POST", "/v1/jobs?wait=30", BODY, {"Content-Type": "application/json"}
+                )
+                reply = connection.getresponse().read()
+                times.append(time.perf_counter() - started)
+                if not self.is_right(json.loads(reply)):
+                    sys.exit(f"{self.name} answered wrongly: {reply!r}")
+        return times
+
+    def measure(self, count: int) -> None:
+        self.latencies += self.time_requests(count)
+        started = time.perf_counter()
+        with ThreadPoolExecutor(CLIENTS) as pool:
+            done = sum(map(len, pool.map(self.time_requests, [count // 2] * CLIENTS)))
+        self.rates.append(done / (time.perf_counter() - started))
+
+    def answers(self) -> bool:
+        try:
+            return bool(self.time_requests(1))
+        except OSError:
+            return False
+
+
+@contextmanager
+def no_op(processes: int) -> Iterator[Contender]:
+    port = free_port()
+    with ExitStack() as running:
+        settings = environment(redis_url=running.enter_context(RedisServer()).url)
+        worker = ["celery", "-A", "benchmarks.no_op:celery", "worker", "-c", str(processes)]
+        worker += ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+        server = ["gunicorn", "-k", "gevent", "-b", f"127.0.0.1:{port}", "benchmarks.no_op:flask"]
+        running.enter_context(Program([sys.executable, "-m", *worker], settings))
+        api = running.enter_context(Program([sys.executable, "-m", *server], settings))
+        contender = Contender("no-op task", port, lambda job: job["state"] == "succeeded")
+        api.wait_until(contender.answers)
+        yield contender
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="fewer requests")
+    rounds, count = (3, 50) if parser.parse_args().quick else (7, 150)
+
+    # The no-op gets as many processes as we have slots, the one kept for short jobs included.
+    with Stack(workers=WORKERS) as stack, no_op(WORKERS + 1) as peer:
+        stack.wait_for_engine()
+        ours = Contender("bakery", stack.port, lambda job: job["result"]["objective"] == 380)
+        for contender in (ours, peer):
+            contender.time_requests(30)
+        # In turns, so that a change in the machine's load falls on both.
+        for _ in range(rounds):
+            for contender in (ours, peer):
+                contender.measure(count)
+
+    latency = {one.name: 1000 * statistics.median(one.latencies) for one in (ours, peer)}
+    rate = {one.name: statistics.median(one.rates) for one in (ours, peer)}
+    print(f"{'':12}{'median round trip':>20}{f'jobs/s, {CLIENTS} clients':>22}")
+    for name in latency:
+        print(f"{name:12}{latency[name]:17.2f} ms{rate[name]:22.0f}")
+    slower, faster = (figure[ours.name] / figure[peer.name] for figure in (latency, rate))
+    print(f"{'ratio':12}{slower:20.2f}{faster:22.2f}")
+
+
+if __name__ == "__main__":
+    main()
