@@ -35,16 +35,10 @@ def packing(rows, columns, seed, density=0.3):
     """A random model that has an optimum."""
     random = np.random.default_rng(seed)
     matrix = random.integers(1, 20, (rows, columns)) * (random.random((rows, columns)) < density)
-    row, column = np.nonzero(matrix)
     return {
         "sense": "max",
         "c": random.integers(1, 50, columns).tolist(),
-        "A_ub": {
-            "shape": [rows, columns],
-            "row": row.tolist(),
-            "col": column.tolist(),
-            "data": matrix[row, column].tolist(),
-        },
+        "A_ub": matrix.tolist(),
         "b_ub": random.integers(50, 500, rows).tolist(),
         "bounds": [[0, 10]] * columns,
     }
