@@ -1,0 +1,233 @@
+"""Read the CPLEX LP format. Line ends mean nothing in it, except that a keyword starts a line."""
+
+import re
+from collections.abc import Callable
+from math import inf
+from typing import NamedTuple
+
+from solver.errors import Fault, InputError, TooLargeError, UnreadableError
+from solver.formats.decoding import line_and_column
+from solver.formats.draft import Draft, file_bound, not_linear
+from solver.formats.json_named import SENSES
+from solver.formats.numerals import (
+    NumberError,
+    NumberTooLargeError,
+    Numerals,
+    negated,
+    shown,
+    total,
+)
+from solver.limits import Limits
+
+_NAME = r"[^\s+\-−–*^<>=:\[\]\\≤≥0-9./,][^\s+\-−–*^<>=:\\≤≥]*+"
+_KEYWORD = (
+    r"(?:max|min)(?:imi[sz]e|imum)?|subject[ \t]++to|such[ \t]++that|s\.t\.|st\.?|bounds?"
+    r"|generals?|gen|integers?|int|binary|binaries|bin|semi-continuous|semis?|sos"
+    r"|lazy[ \t]++constraints|user[ \t]++cuts|end"
+)
+_TOKEN = re.compile(
+    rf"""(?:^[ \t]*+(?P<keyword>(?i:{_KEYWORD}))(?=\s|$)(?![ \t]*+[:<>=]|[ \t]++(?i:free)\b))
+    |(?P<skip>\n|[^\S\n]++|\\\*(?s:.{{0,10000}}?)\*\\|\\[^\n]*+)
+    |(?P<number>(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?(?![^\s+\-<>=:\\]*+[ \t]*+:))
+    |(?P<label>[^\s+\-<>=:\\]++)[ \t]*+:(?!:)
+    |(?P<name>{_NAME})
+    |(?P<relation>=[<>=]?|[<>]=?|≤|≥)
+    |(?P<arrow>->)
+    |(?P<sign>[+-])
+    |(?P<other>::|.)""",
+    re.VERBOSE | re.MULTILINE,
+)
+
+
+class _Token(NamedTuple):
+    kind: str
+    text: str
+    offset: int
+
+
+def read_lp(text: str, limits: Limits) -> Draft:
+    return _Reader(text, limits).read()
+
+
+class _Reader:
+    def __init__(self, text: str, limits: Limits) -> None:
+        self._text = text
+        self._matches = _TOKEN.finditer(text)
+        self._token = self._last = _Token("end", "", 0)
+        self._numbers = Numerals(limits)
+        self._draft = Draft(limits, lambda detail: self._fault(detail, self._last))
+        self._given_lower: set[int] = set()
+        self._binaries: list[int] = []
+        self._advance()
+
+    def read(self) -> Draft:
+        draft = self._draft
+        if self._token.kind != "keyword" or self._token.text.lower() not in SENSES:
+            raise self._expected("Maximize or Minimize")
+        draft.sense = SENSES[self._advance().text.lower()]
+        self._accept("label")
+        columns, values, draft.constant = self._expression()
+        for column, value in zip(columns, values, strict=True):
+            draft.add_cost(column, value)
+        while self._token.kind != "end" and self._token.text.lower() != "end":
+            if self._token.kind != "keyword":
+                raise self._expected("+, - or a keyword such as Subject To")
+            statement = self._section(self._advance().text.lower())
+            while self._token.kind not in ("keyword", "end"):
+                statement()
+        if self._token.kind == "end":
+            draft.warnings.append("The file has no End, so it may be cut short.")
+        draft.open_below_negative_uppers(self._given_lower | set(self._binaries))
+        for column in self._binaries:
+            draft.set_bounds(column, max(draft.lower[column], 0.0), min(draft.upper[column], 1.0))
+        return draft
+
+    def _section(self, word: str) -> Callable[[], None]:
+        if word in SENSES:
+            raise InputError(self._fault(not_linear("more than one objective"), self._last))
+        if word.startswith(("semi", "sos")):
+            return lambda: self._refuse(
+                "SOS constraints" if word == "sos" else "semi-continuous variables"
+            )
+        if word.startswith("bound"):
+            return self._bound
+        if word.startswith(("gen", "int", "bin")):
+            return lambda: self._integer(binary=word.startswith("bin"))
+        return self._constraint
+
+    def _advance(self) -> _Token:
+        self._last = self._token
+        self._token = _Token("end", "", len(self._text))
+        for match in self._matches:
+            if (kind := match.lastgroup or "") != "skip":
+                self._token = _Token(kind, match[kind], match.start(kind))
+                break
+        return self._last
+
+    def _accept(self, kind: str) -> str | None:
+        return self._advance().text if self._token.kind == kind else None
+
+    def _fault(self, detail: str, token: _Token) -> Fault:
+        line, column = line_and_column(self._text, token.offset)
+        return Fault(detail, line=line, column=column)
+
+    def _refuse(self, feature: str) -> None:
+        raise InputError(self._fault(not_linear(feature), self._token))
+
+    def _expected(self, what: str) -> UnreadableError:
+        token = self._token
+        features = {"[": "quadratic terms", "^": "quadratic terms", "::": "SOS constraints"}
+        if feature := features.get(token.text, "indicator constraints" * (token.kind == "arrow")):
+            self._refuse(feature)
+        found = "the end of the file" if token.kind == "end" else shown(token.text)
+        return UnreadableError(self._fault(f"Expected {what}, not {found}.", token))
+
+    def _number(self) -> float:
+        try:
+            return self._numbers[self._advance().text]
+        except NumberError as error:
+            kind = TooLargeError if isinstance(error, NumberTooLargeError) else UnreadableError
+            raise kind(self._fault(str(error), self._last)) from None
+
+    def _is_negative(self) -> bool:
+        negative = False
+        while self._token.kind == "sign":
+            negative ^= self._advance().text == "-"
+        return negative
+
+    def _at_infinity(self) -> bool:
+        return self._token.kind == "name" and self._token.text.lower() in ("inf", "infinity")
+
+    def _side(self) -> float:
+        negative = self._is_negative()
+        if self._token.kind != "number" and not self._at_infinity():
+            raise self._expected("a number")
+        value = file_bound(self._number())
+        return negated(value) if negative else value
+
+    def _relation(self) -> str:
+        if self._token.kind != "relation":
+            raise self._expected("<=, >= or =")
+        text = self._advance().text
+        return "<=" if "<" in text or text == "≤" else ">=" if ">" in text or text == "≥" else "="
+
+    def _expression(self) -> tuple[list[int], list[float], float]:
+        columns: list[int] = []
+        values: list[float] = []
+        constant, first = 0.0, True
+        while self._token.kind == "sign" or (first and self._token.kind in ("number", "name")):
+            first, negative = False, self._is_negative()
+            has_number = self._token.kind == "number" or self._at_infinity()
+            value = self._number() if has_number else 1.0
+            value = negated(value) if negative else value
+            if has_number and self._token.text == "*":
+                self._advance()
+            if self._token.kind == "name" and abs(value) < inf:
+                columns.append(self._draft.column(self._advance().text))
+                values.append(value)
+            elif has_number and (abs(value) < inf or self._token.kind == "relation"):
+                constant = total(constant, value)
+            else:
+                raise self._expected("a term")
+        return columns, values, constant
+
+    def _constraint(self) -> None:
+        name = self._accept("label")
+        columns, values, constant = self._expression()
+        relation = self._relation()
+        if columns:
+            lower, upper = _interval(relation, self._side())
+        else:  # A number comes first: "2 <= x + y <= 5", or "0 >= -1".
+            lower, upper = _interval(relation.translate(_MIRROR), file_bound(constant))
+            columns, values, constant = (
+                self._expression() if self._terms_follow() else ([], [], self._side())
+            )
+            if columns and self._token.kind == "relation":
+                other = _interval(self._relation(), self._side())
+                lower, upper = max(lower, other[0]), min(upper, other[1])
+        if not abs(constant) < inf:
+            if columns:
+                raise UnreadableError(self._draft.place("A constant among terms must be finite."))
+            lower, upper, constant = -inf, inf, 0.0
+        if constant:
+            lower, upper = total(lower, negated(constant)), total(upper, negated(constant))
+        self._draft.add_entries(self._draft.add_row(name, lower, upper), columns, values)
+
+    def _terms_follow(self) -> bool:
+        return _TERM_AHEAD.match(self._text, self._token.offset) is not None
+
+    def _variable(self) -> int:
+        if self._token.kind != "name":
+            raise self._expected("a variable")
+        return self._draft.column(self._advance().text)
+
+    def _bound(self) -> None:
+        limits = []
+        if self._token.kind != "name" or self._at_infinity():
+            side = self._side()
+            limits.append((self._relation().translate(_MIRROR), side))
+        column = self._variable()
+        if not limits and self._token.text.lower() == "free":
+            self._advance()
+            limits = [(">=", -inf), ("<=", inf)]
+        elif not limits or self._token.kind == "relation":
+            limits.append((self._relation(), self._side()))
+        for relation, side in limits:
+            lower = None if "<" in relation else side
+            self._draft.set_bounds(column, lower, None if ">" in relation else side)
+            if lower is not None:
+                self._given_lower.add(column)
+
+    def _integer(self, binary: bool) -> None:
+        column = self._variable()
+        self._draft.mark_integer(column)
+        if binary:
+            self._binaries.append(column)
+
+
+_MIRROR = str.maketrans("<>", "><")
+_TERM_AHEAD = re.compile(r"[-+ \t]*+(?:[0-9.]++(?:[eE][+-]?[0-9]++)?[ \t*]*+)?+[^\s0-9+\-\\]")
+
+
+def _interval(relation: str, side: float) -> tuple[float, float]:
+    return -inf if "<" in relation else side, inf if ">" in relation else side

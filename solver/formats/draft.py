@@ -1,0 +1,243 @@
+"""A model while it is being read. Every reader fills one, and so they share its rules."""
+
+import re
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.errors import Fault, InputError, TooLargeError
+from solver.formats.numerals import as_array, from_exact, shown, total
+from solver.limits import Limits
+from solver.model import Model, Part, Sense
+from solver.numbers import Floats, Indices, Rational, as_written
+
+# Modelling tools write infinity as a number of this size or more.
+FILE_INFINITY = 1e20
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A model, the format that it was in, and what the reader had to decide about it."""
+
+    model: Model
+    warnings: tuple[str, ...]
+    format: str
+
+
+def name_problem(name: str, limits: Limits) -> tuple[type[InputError], str] | None:
+    """The kind of error and its cause, if this cannot be a name."""
+    if len(name) > limits.name_length:
+        return (
+            TooLargeError,
+            f"The name {shown(name)} is longer than {limits.describe('name_length')}.",
+        )
+    if not name:
+        return InputError, "A name cannot be empty."
+    if not name.isprintable() and _UNPRINTABLE.search(name):
+        return (
+            InputError,
+            f"The name {shown(name)} holds a control character or half a surrogate pair.",
+        )
+    return None
+
+
+def not_linear(feature: str) -> str:
+    return f"The model has {feature}, and simplexd solves only linear programs."
+
+
+def listed(names: Iterable[str], count: int) -> str:
+    first = [shown(name) for name, _ in zip(names, range(3), strict=False)]
+    return ", ".join(first) + (f" and {count - 3} more" if count > 3 else "")
+
+
+def file_bound(value: float) -> float:
+    return value if abs(value) < FILE_INFINITY else inf if value > 0 else -inf
+
+
+class Draft:
+    """Variables and rows in order of arrival, and matrix entries in any order.
+
+    `place` turns a message into a fault at wherever the reader now is.
+    """
+
+    def __init__(self, limits: Limits, place: Callable[[str], Fault] = Fault) -> None:
+        self.limits, self.place = limits, place
+        self.name = ""
+        self.sense = Sense.MIN
+        self.constant = 0.0
+        self.columns: dict[str, int] = {}
+        self.cost: list[float] = []
+        self.lower: list[float] = []
+        self.upper: list[float] = []
+        # None for a row without a name.
+        self.row_names: list[str | None] = []
+        self.row_lower: list[float] = []
+        self.row_upper: list[float] = []
+        self.slacks: dict[int, str] = {}
+        self.entry_rows, self.entry_columns = array("i"), array("i")
+        self.entry_values: list[float] = []
+        self.integers: set[int] = set()
+        self.integer_fault = Fault("")
+        self.warnings: list[str] = []
+        self._named_rows: set[str] = set()
+
+    def check_name(self, name: str) -> None:
+        if problem := name_problem(name, self.limits):
+            raise problem[0](self.place(problem[1]))
+
+    def check_count(self, what: str, count: int) -> None:
+        if count > getattr(self.limits, what):
+            detail = f"The model has more {what} than {self.limits.describe(what)}."
+            raise TooLargeError(self.place(detail))
+
+    def column(self, name: str) -> int:
+        """The variable of this name, added as nonnegative if it is new."""
+        column = self.columns.get(name)
+        if column is None:
+            column = len(self.cost)
+            if column >= self.limits.columns:
+                self.check_count("columns", column + 1)
+            if not (0 < len(name) <= self.limits.name_length and name.isprintable()):
+                self.check_name(name)
+            self.columns[name] = column
+            self.cost.append(0.0)
+            self.lower.append(0.0)
+            self.upper.append(inf)
+        return column
+
+    def add_row(self, name: str | None, lower: float = -inf, upper: float = inf) -> int:
+        self.check_count("rows", len(self.row_names) + 1)
+        if name is not None:
+            self.check_name(name)
+            if name in self._named_rows:
+                raise InputError(self.place(f"There are two constraints named {shown(name)}."))
+            self._named_rows.add(name)
+        self.check_sides(lower, upper)
+        self.row_names.append(name)
+        self.row_lower.append(lower)
+        self.row_upper.append(upper)
+        return len(self.row_names) - 1
+
+    def add_entries(self, row: int, columns: Sequence[int], values: Iterable[float]) -> None:
+        self.check_count("nonzeros", len(self.entry_values) + len(columns))
+        self.entry_rows.extend([row] * len(columns))
+        self.entry_columns.extend(columns)
+        self.entry_values.extend(values)
+
+    def add_cost(self, column: int, value: float) -> None:
+        self.cost[column] = total(self.cost[column], value) if self.cost[column] else value
+
+    def set_bounds(self, column: int, lower: float | None, upper: float | None) -> None:
+        """None leaves a bound as it is."""
+        if lower is not None:
+            self.lower[column] = lower
+        if upper is not None:
+            self.upper[column] = upper
+        self.check_sides(self.lower[column], self.upper[column])
+
+    def check_sides(self, lower: float, upper: float) -> None:
+        if lower == inf or upper == -inf:
+            raise InputError(self.place("Nothing is at least +infinity, or at most -infinity."))
+
+    def open_below_negative_uppers(self, given_lower: set[int]) -> None:
+        """A negative upper bound alone is meant to allow negative values, so lift the default 0."""
+        lifted = [j for j, upper in enumerate(self.upper) if upper < 0 and j not in given_lower]
+        for column in lifted:
+            self.lower[column] = -inf
+        if lifted:
+            names = list(self.columns)
+            which = listed((names[j] for j in lifted), len(lifted))
+            self.warnings.append(
+                f"With a negative upper bound and no lower one, {which} got -infinity."
+            )
+
+    def mark_integer(self, column: int) -> None:
+        if not self.integers:
+            self.integer_fault = self.place("")
+        self.integers.add(column)
+
+    def finish(self, format: str, sense: Sense | None, relax_integrality: bool) -> Reading:
+        names = list(self.columns)
+        if self.integers:
+            self._relax(names, relax_integrality)
+        arrays: dict[Part, Floats] = {}
+        written: dict[Part, dict[int, Rational]] = {}
+        part: Part
+        for part in ("cost", "lower", "upper", "row_lower", "row_upper"):
+            arrays[part], written[part] = as_array(getattr(self, part))
+        constant, written["constant"] = as_array([self.constant])
+        start, index, arrays["value"], written["value"] = self._matrix()
+        unnamed = np.array([name is None for name in self.row_names], bool)
+        model = Model(
+            sense=sense or self.sense,
+            constant=float(constant[0]) + 0.0,
+            start=start,
+            index=index,
+            variable_names=names,
+            constraint_names=self._constraint_names(),
+            unnamed_rows=unnamed if unnamed.any() else None,
+            given_slacks=self.slacks,
+            written={part: numbers for part, numbers in written.items() if numbers},
+            name=self.name,
+            **arrays,  # type: ignore[misc]
+        )
+        return Reading(model, tuple(self.warnings), format)
+
+    def _relax(self, names: list[str], allowed: bool) -> None:
+        which = listed((names[j] for j in sorted(self.integers)), len(self.integers))
+        if not allowed:
+            detail = not_linear(f"integer variables ({which})")
+            detail += " Set relax_integrality to solve it with them as continuous."
+            at = self.integer_fault
+            raise InputError(Fault(detail, at.pointer, at.line, at.column))
+        self.warnings.append(f"This is the LP relaxation: {which} should be integer.")
+
+    def _constraint_names(self) -> list[str]:
+        names = []
+        for row, name in enumerate(self.row_names):
+            if name is None:
+                name = f"c{row + 1}"
+                while name in self._named_rows:
+                    name += "_"
+            names.append(name)
+        return names
+
+    def _matrix(self) -> tuple[Indices, Indices, Floats, dict[int, Rational]]:
+        """Sort the entries by column and row, sum the repeated ones, and drop zeros."""
+        self.check_count("nonzeros", len(self.entry_values))
+        values, written = as_array(self.entry_values)
+        height = max(len(self.row_names), 1)
+        keys = _longs(self.entry_columns) * height + _longs(self.entry_rows)
+        order = np.argsort(keys, kind="stable")
+        keys = keys[order]
+        repeats = (keys[1:] == keys[:-1]).nonzero()[0]
+        for earlier, later in zip(
+            order[repeats].tolist(), order[repeats + 1].tolist(), strict=True
+        ):
+            both = sum(written.pop(at, None) or as_written(values[at]) for at in (earlier, later))
+            values[earlier], values[later] = 0.0, (summed := from_exact(both))
+            if type(summed) is not float:
+                written[later] = both
+        if len(repeats):
+            column, row = divmod(int(keys[repeats[0]]), height)
+            self.warnings.append(
+                f"{len(repeats)} repeated matrix entries were summed, the first for "
+                f"{shown(list(self.columns)[column])} in {shown(self._constraint_names()[row])}."
+            )
+        kept = values[order] != 0.0
+        order, keys = order[kept], keys[kept]
+        if written:
+            place = np.empty(len(values), np.int64)
+            place[order] = np.arange(len(order))
+            written = {int(place[at]): number for at, number in written.items()}
+        start = np.searchsorted(keys, np.arange(len(self.cost) + 1) * height).astype(np.int32)
+        return start, (keys % height).astype(np.int32), values[order], written
+
+
+def _longs(indices: ArrayLike) -> np.ndarray:
+    return np.asarray(indices, np.int64)

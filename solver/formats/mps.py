@@ -1,0 +1,321 @@
+"""Read MPS. The free layout is tried first, then the fixed one, whose names may hold spaces.
+
+A blank name shows in the number of fields: it is the set's name, or the column of the line above.
+"""
+
+import re
+from collections.abc import Callable
+from math import inf, isinf
+
+from solver.errors import Fault, InputError, TooLargeError, UnreadableError
+from solver.formats.draft import Draft, file_bound, listed, not_linear
+from solver.formats.json_named import SENSES
+from solver.formats.mps_lines import fixed_fields, numbered_lines
+from solver.formats.numerals import (
+    NumberError,
+    NumberTooLargeError,
+    Numerals,
+    negated,
+    shown,
+    total,
+)
+from solver.limits import Limits
+from solver.model import Sense
+
+_OBJECTIVE, _DROPPED = -1, -2
+_NOT_LINEAR = {
+    **dict.fromkeys(("QUADOBJ", "QMATRIX", "QSECTION"), "a quadratic objective"),
+    "QCMATRIX": "quadratic constraints",
+    "CSECTION": "conic constraints",
+    "SOS": "SOS constraints",
+    "SETS": "SOS constraints",
+    "INDICATORS": "indicator constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "a piecewise-linear objective",
+}
+_WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENCE", "OBJNAME")
+_BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI")
+_BOUNDS_WITHOUT = {"FR": (-inf, inf), "MI": (-inf, None), "PL": (None, inf), "BV": (0.0, 1.0)}
+# PuLP says in a comment what plain MPS cannot.
+_PULP_SENSE = re.compile(r"\*SENSE:Maximize", re.IGNORECASE)
+
+
+def read_mps(text: str, limits: Limits) -> Draft:
+    try:
+        return _Reader(limits, str.split).read(text)
+    except UnreadableError as error:
+        as_free = error.with_traceback(None)
+    try:
+        return _Reader(limits, fixed_fields).read(text)
+    except UnreadableError as as_fixed:
+        further = (as_fixed.faults[0].line or 0) > (as_free.faults[0].line or 0)
+        raise as_fixed if further else as_free from None
+
+
+class _Reader:
+    def __init__(self, limits: Limits, split: Callable[[str], list[str]]) -> None:
+        self._split = split
+        self._numbers = Numerals(limits)
+        self._draft = Draft(limits, self._fault)
+        self._line_number, self._line = 1, ""
+        self._rows: dict[str, int] = {}
+        self._kinds: list[str] = []
+        self._objective_name: str | None = None
+        self._has_objective = False
+        self._sides: dict[int, float] = {}
+        self._ranges: dict[int, float] = {}
+        self._column_name, self._column = "", -1
+        self._in_integers = False
+        self._given_lower: set[int] = set()
+        self._given_upper: set[int] = set()
+        self._sets: dict[str, dict[str, None]] = {"RHS": {}, "RANGES": {}, "BOUNDS": {}}
+        self._sections: dict[str, Callable[[list[str]], None]] = {
+            "NAME": self._misplaced,
+            "OBJSENSE": self._sense,
+            "OBJSENCE": self._sense,
+            "OBJNAME": self._name_objective,
+            "ROWS": self._row,
+            "LAZYCONS": self._row,
+            "COLUMNS": self._entries,
+            "RHS": lambda fields: self._values(fields, "RHS", self._sides),
+            "RANGES": lambda fields: self._values(fields, "RANGES", self._ranges),
+            "BOUNDS": self._bound,
+        }
+
+    def read(self, text: str) -> Draft:
+        if _PULP_SENSE.match(text):
+            self._draft.sense = Sense.MAX
+        handle: Callable[[list[str]], None] = self._misplaced
+        split = self._split
+        try:
+            for self._line_number, line in numbered_lines(text):
+                fields = split(line)
+                if not fields or line[0] in "*$":
+                    continue
+                self._line = line
+                if (len(fields) == 1 or line[0] not in " \t" or not self._rows) and (
+                    section := self._section(line)
+                ):
+                    if section == "ENDATA":
+                        return self._finish()
+                    handle = self._sections[section]
+                else:
+                    handle(fields)
+        except NumberError as error:
+            kind = TooLargeError if isinstance(error, NumberTooLargeError) else UnreadableError
+            culprit = re.match(r'"([^"…]*)', str(error))
+            raise kind(self._fault(str(error), culprit[1] if culprit else "")) from None
+        raise self._error("The file ends without ENDATA, so it may be cut short.")
+
+    def _fault(self, detail: str, field: str = "") -> Fault:
+        at = re.search(rf"(?<!\S){re.escape(field)}(?!\S)" if field else r"\S", self._line)
+        return Fault(detail, line=self._line_number, column=at.start() + 1 if at else 1)
+
+    def _error(self, detail: str, field: str = "") -> UnreadableError:
+        return UnreadableError(self._fault(detail, field))
+
+    def _section(self, line: str) -> str | None:
+        """The section that this line opens, if it is not data."""
+        word, *rest = line.split()
+        word = word.upper()
+        if word in _NOT_LINEAR and len(rest) < 2 and not (rest and rest[0].upper() == "N"):
+            raise InputError(self._fault(not_linear(_NOT_LINEAR[word])))
+        if word in _WITH_ARGUMENT and (not self._rows or len(rest) < 2):
+            if word == "NAME":
+                name = line.strip()[4:].strip().split("  ")[0].split("\t")[0]
+                self._draft.name = (
+                    name[: self._draft.limits.name_length] if name.isprintable() else ""
+                )
+            elif rest:
+                self._sections[word](rest)
+            return word
+        return word if not rest and (word in self._sections or word == "ENDATA") else None
+
+    def _misplaced(self, fields: list[str]) -> None:
+        raise self._error(f"Expected a section such as ROWS, not {shown(fields[0])}.")
+
+    def _sense(self, fields: list[str]) -> None:
+        if fields[0].lower() not in SENSES:
+            raise self._error(f"The sense is MAX or MIN, not {shown(fields[0])}.", fields[0])
+        self._draft.sense = SENSES[fields[0].lower()]
+
+    def _name_objective(self, fields: list[str]) -> None:
+        if self._rows:
+            raise self._error("OBJNAME must come before ROWS.")
+        self._objective_name = " ".join(fields)
+
+    def _row(self, fields: list[str]) -> None:
+        kind = fields[0].upper()
+        if (
+            len(fields) < 2
+            or (len(fields) > 2 and fields[2][0] not in "$*")
+            or kind not in ("N", "L", "G", "E")
+        ):
+            raise self._error("Expected a row's type (N, L, G or E) and its name, or a section.")
+        name = fields[1]
+        if name in self._rows:
+            raise self._error(f"There are two rows named {shown(name)}.", name)
+        if kind != "N":
+            self._rows[name] = self._draft.add_row(name)
+            self._kinds.append(kind)
+        elif not self._has_objective and self._objective_name in (None, name):
+            self._rows[name], self._has_objective = _OBJECTIVE, True
+        else:
+            self._rows[name] = _DROPPED
+
+    def _without_comment(self, fields: list[str]) -> list[str]:
+        """A field that starts with $ or * opens a comment, unless it is a row's name."""
+        for at, field in enumerate(fields):
+            if field[0] in "$*" and field not in self._rows and (at or len(fields) == 1):
+                return fields[:at]
+        return fields
+
+    def _row_named(self, name: str) -> int:
+        if name not in self._rows:
+            raise self._error(f"ROWS has no row named {shown(name)}.", name)
+        return self._rows[name]
+
+    def _entries(self, fields: list[str]) -> None:
+        draft, line = self._draft, self._line
+        if "$" in line or "*" in line:
+            fields = self._without_comment(fields)
+        if "'" in line and "'MARKER'" in line.upper():
+            self._marker(line.upper())
+            return
+        named = len(fields) & 1
+        if named and fields[0] != self._column_name:
+            if len(fields) == 1 and "$" not in line:
+                raise self._error(f"{shown(fields[0])} is no section, and has no row and value.")
+            self._column_name, self._column = fields[0], draft.column(fields[0])
+            if self._in_integers:
+                draft.mark_integer(self._column)
+        elif not named and fields and (self._column < 0 or fields[0] not in self._rows):
+            raise self._error("Expected a column's name, then pairs of a row and a value.")
+        for at in range(named, len(fields), 2):
+            row = self._rows.get(fields[at])
+            if row is None:
+                row = self._row_named(fields[at])
+            value = self._numbers[fields[at + 1]]
+            if isinf(value):
+                raise self._error("A coefficient must be finite.", fields[at + 1])
+            if row >= 0:
+                draft.entry_rows.append(row)
+                draft.entry_columns.append(self._column)
+                draft.entry_values.append(value)
+            elif row == _OBJECTIVE:
+                if draft.cost[self._column]:
+                    self._warn_once("A column's repeated costs were summed.")
+                draft.add_cost(self._column, value)
+        if len(draft.entry_values) > draft.limits.nonzeros:
+            draft.check_count("nonzeros", len(draft.entry_values))
+
+    def _marker(self, line: str) -> None:
+        if "'SOSORG'" in line:
+            raise InputError(self._fault(not_linear("SOS constraints")))
+        if "'INTORG'" not in line and "'INTEND'" not in line:
+            raise self._error("A marker is 'INTORG' or 'INTEND'.")
+        self._in_integers, self._column_name = "'INTORG'" in line, ""
+
+    def _side(self, text: str) -> float:
+        try:
+            return file_bound(self._numbers[text])
+        except NumberTooLargeError:
+            if re.fullmatch(r"[+-]?[1-9](\.[0-9]{0,20})?[eE]\+?[1-3][0-9][0-9]", text):
+                return file_bound(float(text))  # The largest double is a usual way to say infinity.
+            raise
+
+    def _values(self, fields: list[str], section: str, values: dict[int, float]) -> None:
+        if "$" in self._line or "*" in self._line:
+            fields = self._without_comment(fields)
+        elif len(fields) == 1:
+            raise self._error(f"{shown(fields[0])} is no section, and has no row and value.")
+        named = len(fields) & 1
+        in_later_set = named and self._is_later_set(section, fields[0])
+        for at in range(named, len(fields), 2):
+            row, value = self._row_named(fields[at]), self._side(fields[at + 1])
+            if row in values and in_later_set:
+                continue
+            if row in values and row != _DROPPED:
+                self._warn_once(f"A row is given twice in {section}. The last value counts.")
+            if isinf(value) and section == "RHS" and row != _DROPPED:
+                open_end = {"L": inf, "G": -inf}.get(self._kinds[row]) if row >= 0 else None
+                if value != open_end:
+                    raise self._error("This right side must be finite.", fields[at + 1])
+            values[row] = value
+
+    def _bound(self, fields: list[str]) -> None:
+        draft, kind = self._draft, fields[0].upper()
+        if kind in ("SC", "SI"):
+            raise InputError(self._fault(not_linear("semi-continuous variables")))
+        if kind not in _BOUNDS_WITH_VALUE and kind not in _BOUNDS_WITHOUT:
+            raise self._error(f"{shown(fields[0])} is no type of bound, and no section.")
+        if len(fields) > 3 and ("$" in self._line or "*" in self._line):
+            fields = fields[:3] + self._without_comment(fields[2:])[1:]
+        if kind in _BOUNDS_WITH_VALUE:
+            named = len(fields) == 4
+            fits = len(fields) in (3, 4)
+        else:  # Some writers add a value that means nothing.
+            named = len(fields) == 4 or (len(fields) == 3 and fields[2] in draft.columns)
+            fits = 2 <= len(fields) <= 4
+        if not fits:
+            raise self._error("Expected a bound's type, a set's name, a column and its value.")
+        in_later_set = named and self._is_later_set("BOUNDS", fields[1])
+        name = fields[1 + named]
+        if name not in draft.columns:
+            raise self._error(f"COLUMNS has no column named {shown(name)}.", name)
+        column = draft.columns[name]
+        if kind in _BOUNDS_WITHOUT:
+            lower, upper = _BOUNDS_WITHOUT[kind]
+        else:
+            value = self._side(fields[-1])
+            lower = None if kind in ("UP", "UI") else value
+            upper = None if kind in ("LO", "LI") else value
+        if in_later_set:
+            lower = None if column in self._given_lower else lower
+            upper = None if column in self._given_upper else upper
+        draft.set_bounds(column, lower, upper)
+        if lower is not None:
+            self._given_lower.add(column)
+        if upper is not None:
+            self._given_upper.add(column)
+        if kind in ("BV", "LI", "UI"):
+            draft.mark_integer(column)
+
+    def _is_later_set(self, section: str, name: str) -> bool:
+        self._sets[section][name] = None
+        return name != next(iter(self._sets[section]))
+
+    def _warn_once(self, warning: str) -> None:
+        if warning not in self._draft.warnings:
+            self._draft.warnings.append(warning)
+
+    def _finish(self) -> Draft:
+        draft = self._draft
+        if self._objective_name is not None and not self._has_objective:
+            raise self._error(f"OBJNAME names {shown(self._objective_name)}, which is no N row.")
+        draft.constant = negated(self._sides.get(_OBJECTIVE, 0.0))
+        for row, kind in enumerate(self._kinds):
+            sides = _sides(kind, self._sides.get(row, 0.0), self._ranges.get(row))
+            draft.row_lower[row], draft.row_upper[row] = sides
+        for section, names in self._sets.items():
+            if len(names) > 1:
+                draft.warnings.append(
+                    f"{section} has {len(names)} sets. All were applied; where they differ, the first."
+                )
+        if dropped := [name for name, row in self._rows.items() if row == _DROPPED]:
+            draft.warnings.append(f"Further N rows were left out: {listed(dropped, len(dropped))}.")
+        if binaries := draft.integers - self._given_lower - self._given_upper:
+            draft.warnings.append("Integer columns without bounds were given the bounds 0 and 1.")
+            for column in binaries:
+                draft.upper[column] = 1.0
+        draft.open_below_negative_uppers(self._given_lower)
+        return draft
+
+
+def _sides(kind: str, side: float, width: float | None) -> tuple[float, float]:
+    if width is None or isinf(side):
+        return -inf if kind == "L" else side, inf if kind == "G" else side
+    size = negated(width) if width < 0 else width
+    if kind == "L" or (kind == "E" and width < 0):
+        return total(side, negated(size)), side
+    return side, total(side, size)

@@ -1,0 +1,60 @@
+"""Read what PuLP's `toJson` writes."""
+
+from math import inf
+from typing import Any
+
+from solver.formats.draft import Draft, file_bound, not_linear
+from solver.formats.json_walk import Part, Walk
+from solver.formats.numerals import negated
+from solver.limits import Limits
+from solver.model import Sense
+
+# What PuLP adds to an objective or a constraint that has no variable.
+_PLACEHOLDER = "__dummy"
+
+
+def read_pulp(document: Any, limits: Limits, pointer: str) -> Draft:
+    walk = Walk(document, limits, pointer)
+    draft, root = walk.draft, walk.root
+    for key in ("sos1", "sos2"):
+        if root[key].value:
+            raise root[key].error(not_linear("SOS constraints"))
+    draft.sense = Sense.MAX if _sign(root["parameters"]["sense"], (1, -1)) < 0 else Sense.MIN
+    if name := root["parameters"]["name"].text(""):
+        draft.check_name(name)
+        draft.name = name
+    for variable in root["variables"]:
+        if variable["name"].value == _PLACEHOLDER:
+            continue
+        column = variable["name"].new_column()
+        lower, upper = variable["lowBound"].bound(-inf), variable["upBound"].bound(inf)
+        draft.set_bounds(column, file_bound(lower), file_bound(upper))
+        category = variable["cat"].text("Continuous").lower()
+        if category == "binary":
+            draft.set_bounds(column, max(lower, 0.0), min(upper, 1.0))
+        if category in ("integer", "binary"):
+            draft.mark_integer(column)
+        elif category != "continuous":
+            raise variable["cat"].error("Expected Continuous, Integer or Binary.")
+    if root["objective"].value is not None:
+        for column, value in zip(*_terms(root["objective"]), strict=True):
+            draft.add_cost(column, value)
+        draft.constant = root["objective"]["constant"].number(0.0)
+    for constraint in root["constraints"]:
+        sign = _sign(constraint["sense"], (-1, 0, 1))
+        side = negated(constraint["constant"].number(0.0))
+        name = constraint["name"].text("")
+        row = draft.add_row(name or None, -inf if sign < 0 else side, inf if sign > 0 else side)
+        draft.add_entries(row, *_terms(constraint))
+    return draft
+
+
+def _sign(part: Part, allowed: tuple[int, ...]) -> float:
+    if (sign := part.number()) not in allowed:
+        raise part.error(f"Expected one of {', '.join(map(str, allowed))}.")
+    return sign
+
+
+def _terms(expression: Part) -> tuple[list[int], list[float]]:
+    terms = [term for term in expression["coefficients"] if term["name"].value != _PLACEHOLDER]
+    return [term["name"].column() for term in terms], [term["value"].number() for term in terms]

@@ -1,0 +1,120 @@
+"""A result's JSON document as CSV, and as a report for people."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from solver.formats.tables import csv_text, padded
+
+Document = Mapping[str, Any]
+
+# For each kind of line: its maps in the document with their headings, and its ranges.
+_VARIABLES = (("variables", "Value"), ("reduced_costs", "Reduced cost"), ("ray", "Ray"))
+_CONSTRAINTS = (("activities", "Activity"), ("duals", "Dual"), ("farkas", "Farkas"))
+_GROUPS = (
+    ("variable", "variables", _VARIABLES, "costs", "Cost"),
+    ("constraint", "constraints", _CONSTRAINTS, "rhs", "Rhs"),
+)
+_MEANINGS = {
+    "infeasible": "No point meets all constraints and bounds.",
+    "unbounded": "From the point below, the objective improves without end along the ray.",
+    "time_limit": "The time limit passed. The values are where the solve stood.",
+    "iteration_limit": "The iteration limit was reached. The values are where the solve stood.",
+    "imprecise": "The answer did not pass verification.",
+}
+
+
+def _names(document: Document, maps: tuple[tuple[str, str], ...]) -> list[str]:
+    return next((list(document[key]) for key, _ in maps if document.get(key)), [])
+
+
+def _range(document: Document, kind: str, name: str) -> list[Any]:
+    ends = document.get("sensitivity", {}).get(kind, {}).get(name)
+    if ends is None:
+        return ["", ""]
+    return [
+        "-inf" if ends["lower"] is None else ends["lower"],
+        "inf" if ends["upper"] is None else ends["upper"],
+    ]
+
+
+def result_csv(document: Document) -> str:
+    """One line for the objective, each variable and each constraint."""
+    rows: list[list[Any]] = [
+        ["kind", "name", "value", "price", "certificate", "status", "range_lower", "range_upper"],
+        ["objective", "", document.get("objective"), "", "", document["status"], "", ""],
+    ]
+    for kind, group, maps, ranges, _ in _GROUPS:
+        statuses = document.get("basis", {}).get(group, {})
+        for name in _names(document, maps):
+            values = [document.get(key, {}).get(name) for key, _ in maps]
+            rows.append([kind, name, *values, statuses.get(name), *_range(document, ranges, name)])
+    for group, kind in (("constraints", "conflict_constraint"), ("bounds", "conflict_bound")):
+        for member in document.get("conflict", {}).get(group, ()):
+            rows.append([kind, member["name"], "", "", "", member["side"], "", ""])
+    return csv_text([["" if cell is None else str(cell) for cell in row] for row in rows])
+
+
+def result_report(document: Document) -> str:
+    sections = [
+        _summary(document),
+        *(_table(document, *group) for group in _GROUPS),
+        _conflict(document),
+    ]
+    return "\n\n".join(text for lines in sections if (text := "\n".join(lines))) + "\n"
+
+
+def _cell(value: Any) -> str:
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def _summary(document: Document) -> Iterator[str]:
+    yield f"Status     {document['status']}"
+    if document.get("objective") is not None:
+        yield f"Objective  {_cell(document['objective'])}"
+    steps = document["iterations"]
+    yield f"Method     {document['method']}, {steps} step{'s' * (steps != 1)}, {document['seconds']:.3g} s"
+    if verification := document.get("verification"):
+        if verification["arithmetic"] == "exact":
+            how = "in exact arithmetic"
+        else:
+            how = f"in floating point, to a relative tolerance of {verification['tolerance']:g}"
+        yield f"Proof      {'verified' if verification['passed'] else 'FAILED'} {how}"
+    if document["status"] in _MEANINGS:
+        yield f"\n{_MEANINGS[document['status']]}"
+    for group, names in document.get("crossed_bounds", {}).items():
+        if names:
+            yield f"These {group} have a lower limit above their upper one: {', '.join(names)}"
+    for warning in document["warnings"]:
+        yield f"Warning: {warning}"
+
+
+def _table(
+    document: Document,
+    kind: str,
+    group: str,
+    maps: tuple[tuple[str, str], ...],
+    ranges: str,
+    word: str,
+) -> Iterator[str]:
+    names = _names(document, maps)
+    if not names:
+        return
+    present = [(document[key], heading) for key, heading in maps if key in document]
+    if document["status"] == "optimal":
+        present.append((document["basis"][group], "Basis"))
+    ranged = "sensitivity" in document
+    rows = [[kind.title(), *(heading for _, heading in present), *[f"{word} from", "to"] * ranged]]
+    for name in names:
+        cells = [values[name] for values, _ in present] + _range(document, ranges, name) * ranged
+        rows.append([name, *map(_cell, cells)])
+    yield from ("  ".join(row) for row in padded(rows))
+
+
+def _conflict(document: Document) -> Iterator[str]:
+    if conflict := document.get("conflict"):
+        least = ", and all but any one can" if conflict["irreducible"] else ""
+        yield f"These cannot all hold{least}:"
+        for member in conflict["constraints"]:
+            yield f"  the {member['side']} side of constraint {member['name']}"
+        for member in conflict["bounds"]:
+            yield f"  the {member['side']} bound of variable {member['name']}"

@@ -1,0 +1,91 @@
+"""A request to solve: a model in any format, with a name and options from its body or query."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from solver.errors import Fault, InputError, UnreadableError
+from solver.formats.decoding import decode
+from solver.formats.json_fields import located
+from solver.formats.json_request import BATCH, QUERY_NAMES, REQUEST, read_query
+from solver.formats.json_text import load_json
+from solver.formats.read import draft_from_json, draft_from_text, is_request, looks_like_json
+from solver.limits import DEFAULT_LIMITS, Limits
+from solver.model import Model
+from solver.options import Options
+
+__all__ = ["QUERY_NAMES", "Submission", "read_batch", "read_submission"]
+
+
+@dataclass(frozen=True)
+class Submission:
+    name: str
+    model: Model
+    options: Options
+    # The job whose basis to start from. The caller looks it up.
+    warm_start_job: str | None = None
+    callback_url: str | None = None
+    warnings: tuple[str, ...] = ()
+    format: str = "json"
+
+
+def read_submission(
+    body: bytes | str, query: Mapping[str, str], limits: Limits = DEFAULT_LIMITS
+) -> Submission:
+    """Read a JSON request or a bare model file. The query overrides what the body says."""
+    overrides = read_query(query, limits)
+    text, warnings = decode(body, limits)
+    request: dict[str, Any] = {"model": text}
+    pointer = ""
+    if looks_like_json(text, overrides.get("format")):
+        document = load_json(text, limits)
+        del text, request
+        if is_request(document):
+            request, pointer = located(REQUEST.read, document, limits, ""), "/model"
+        else:
+            request = {"model": document}
+    options = {**request.get("options", {}), **overrides.pop("options")}
+    submission = _submission({**request, **overrides, "options": options}, limits, pointer)
+    return replace(submission, warnings=(*warnings, *submission.warnings))
+
+
+def read_batch(body: bytes | str, limits: Limits = DEFAULT_LIMITS) -> list[Submission]:
+    """Read `{"jobs": [request, …]}`."""
+    batch = located(BATCH.read, load_json(decode(body, limits)[0], limits), limits, "")
+    return [
+        _submission(request, limits, f"/jobs/{at}/model")
+        for at, request in enumerate(batch["jobs"])
+    ]
+
+
+def _submission(request: Mapping[str, Any], limits: Limits, pointer: str) -> Submission:
+    options = dict(request.get("options", {}))
+    given, format = request["model"], request.get("format")
+    if isinstance(given, str):
+        try:
+            draft, format = draft_from_text(decode(given, limits)[0], format, limits)
+        except InputError as error:
+            faults = [
+                replace(fault, pointer=pointer + (fault.pointer or "") or None)
+                for fault in error.faults
+            ]
+            raise type(error)(*faults) from None
+    elif format in ("mps", "lp", "text"):
+        raise UnreadableError(
+            Fault(f"A model in {format} format is a string of its text.", pointer)
+        )
+    else:
+        draft, format = draft_from_json(given, format, limits, pointer)
+    reading = draft.finish(
+        format, options.pop("sense", None), options.pop("relax_integrality", False)
+    )
+    start = options.pop("warm_start", {})
+    return Submission(
+        name=request.get("name") or reading.model.name,
+        model=reading.model,
+        options=Options(**options, warm_start=start.get("basis")),
+        warm_start_job=start.get("job"),
+        callback_url=request.get("callback_url"),
+        warnings=reading.warnings,
+        format=reading.format,
+    )

@@ -1,0 +1,42 @@
+"""Rows of cells as aligned text or as CSV."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+_NUMBER = re.compile(r"-?(?:[0-9.]+(?:e[+-]?[0-9]+)?(?:/[0-9]+)?|inf)")
+
+
+def width(text: str) -> int:
+    """The columns that the text takes in a terminal."""
+    if text.isascii():
+        return len(text)
+    return sum(
+        0 if unicodedata.combining(letter) else 1 + (unicodedata.east_asian_width(letter) in "WF")
+        for letter in text
+    )
+
+
+def padded(rows: Sequence[Sequence[str]], left: int = 1) -> list[list[str]]:
+    """Give each column one width. The first `left` columns align left, and the others right."""
+    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
+
+    def pad(at: int, cell: str) -> str:
+        room = " " * (widths[at] - width(cell))
+        return cell + room if at < left else room + cell
+
+    return [[pad(at, cell) for at, cell in enumerate(row)] for row in rows]
+
+
+def csv_text(rows: Iterable[Sequence[str]]) -> str:
+    """A spreadsheet would run a cell that starts like a formula, so such a cell gets a leading '."""
+
+    def inert(cell: str) -> str:
+        risky = cell.lstrip()[:1] in ("=", "+", "-", "@") and not _NUMBER.fullmatch(cell)
+        return f"'{cell}" if risky else cell
+
+    text = io.StringIO()
+    csv.writer(text).writerows(map(inert, row) for row in rows)
+    return text.getvalue()

@@ -1,0 +1,38 @@
+"""How large an input may be."""
+
+from dataclasses import dataclass
+
+from solver.errors import Fault, TooLargeError
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A service sets each as SIMPLEXD_MAX_<NAME>. The defaults are several times pds-100's needs."""
+
+    # After decompression.
+    body_bytes: int = 256 * 2**20
+    # Of JSON arrays and objects, or of brackets in text.
+    nesting: int = 32
+    rows: int = 2_000_000
+    columns: int = 2_000_000
+    nonzeros: int = 10_000_000
+    # Of one number; of a fraction, above and below the line together.
+    digits: int = 100
+    # A nonzero number lies between 10^-exponent and 10^(exponent + 1).
+    exponent: int = 100
+    name_length: int = 255
+    # In one reply, and in the dense tableau of a tableau method.
+    tableau_cells: int = 1_000_000
+
+    def describe(self, name: str) -> str:
+        return f"the limit of {getattr(self, name)} (SIMPLEXD_MAX_{name.upper()})"
+
+    def check(self, name: str, amount: int, pointer: str | None = None) -> None:
+        """Refuse more rows, columns or nonzeros than the limit of that name."""
+        if amount > getattr(self, name):
+            raise TooLargeError(
+                Fault(f"The model has more {name} than {self.describe(name)}.", pointer)
+            )
+
+
+DEFAULT_LIMITS = Limits()
