@@ -1,0 +1,115 @@
+"""Read the answer, and its certificate, from the last tableau."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solver.answer import BASIC, LOWER, UPPER, Answer, Status
+from solver.history.log import NONE, Ending
+from solver.numbers import Codes, Rational, exact_vector
+from solver.tableau.form import ONE, ZERO, StandardForm
+from solver.tableau.grid import Grid
+
+
+def read_answer(grid: Grid, ending: Ending) -> Answer:
+    form, status = grid.form, ending.status
+    if crossed := crossed_answer(form):
+        return crossed
+    if status is Status.OPTIMAL:
+        return optimal_answer(form, form.point(grid.values()), duals(grid), basis_codes(grid))
+    answer = Answer(status=status, exact=True, basis=basis_codes(grid))
+    if status is Status.INFEASIBLE:
+        if ending.row == NONE:
+            multipliers = _row_prices(grid)
+        else:
+            multipliers = [grid.rows[ending.row][row.unit] for row in form.rows]
+        return replace(answer, farkas=exact_vector(_by_constraint(form, multipliers)))
+    if grid.infeasibility():
+        return answer
+    point = form.point(grid.values())
+    answer = replace(
+        answer, variables=exact_vector(point), activities=exact_vector(form.activities(point))
+    )
+    if status is Status.UNBOUNDED:
+        return replace(answer, ray=exact_vector(edge_direction(grid, ending.entering)))
+    return replace(answer, objective=grid.model_objective())
+
+
+def crossed_answer(form: StandardForm) -> Answer | None:
+    crossed = [k for k, lower in enumerate(form.lower) if lower > form.upper[k]]
+    if not crossed:
+        return None
+    first_row = form.model.columns
+    return Answer(
+        status=Status.INFEASIBLE,
+        exact=True,
+        crossed_variables=tuple(k for k in crossed if k < first_row),
+        crossed_constraints=tuple(k - first_row for k in crossed if k >= first_row),
+    )
+
+
+def optimal_answer(
+    form: StandardForm, point: Sequence[Rational], prices: Sequence[Rational], codes: Codes
+) -> Answer:
+    """Complete an optimal point, its duals and its basis."""
+    reduced = [
+        cost - sum(value * prices[i] for i, value in entries if prices[i])
+        for cost, entries in zip(form.model_costs, form.model_columns, strict=True)
+    ]
+    for item, price in enumerate([*reduced, *prices]):
+        # Something fixed is at both sides. Name the one that binds, for the next warm start.
+        if price and form.lower[item] == form.upper[item]:
+            codes[item] = LOWER if price * form.model.sign > 0 else UPPER
+    moved = zip(form.model_costs, point, form.offsets, strict=True)
+    return Answer(
+        status=Status.OPTIMAL,
+        exact=True,
+        objective=sum((c * (x - at) for c, x, at in moved), -form.model.sign * form.constant),
+        variables=exact_vector(point),
+        activities=exact_vector(form.activities(point)),
+        duals=exact_vector(prices),
+        reduced_costs=exact_vector(reduced),
+        basis=codes,
+    )
+
+
+def duals(grid: Grid) -> list[Rational]:
+    """The price of each of the model's constraints, in the model's sense."""
+    return [-grid.form.model.sign * price for price in _by_constraint(grid.form, _row_prices(grid))]
+
+
+def edge_direction(grid: Grid, column: int) -> list[Rational]:
+    """How the model's variables move as a nonbasic column rises by one."""
+    falls = [(basic, -line[column]) for basic, line in zip(grid.basis, grid.rows, strict=True)]
+    return grid.form.direction([(column, ONE), *falls])
+
+
+def basis_codes(grid: Grid) -> Codes:
+    """Translate the basis into one of the model as submitted.
+
+    A variable or constraint is basic unless it has a side whose column is nonbasic. An artificial
+    stands in for the slack of its row, to which it is parallel.
+    """
+    form = grid.form
+    basic = {form.meaning(column) for column in (*grid.basis, *grid.redundant)}
+    codes = [BASIC] * len(form.lower)
+    sides = [form.meaning(j) for j, column in enumerate(form.columns) if column.kind == "variable"]
+    for item, side in sides + [(row.item, row.side) for row in form.rows]:
+        if (item, side) not in basic:
+            codes[item] = LOWER if side is None else side
+    return np.array(codes, np.int8)
+
+
+def _row_prices(grid: Grid) -> list[Rational]:
+    """c_B·B⁻¹, which stands under the columns of the first basis."""
+    return [grid.objective[row.unit] + grid.costs[row.unit] for row in grid.form.rows]
+
+
+def _by_constraint(form: StandardForm, multipliers: Sequence[Rational]) -> list[Rational]:
+    """Gather multipliers of the form's rows by constraint, leaving out those of the bounds."""
+    totals = [ZERO] * form.model.rows
+    for row, multiplier in zip(form.rows, multipliers, strict=True):
+        if row.item >= form.model.columns:
+            totals[row.item - form.model.columns] += -multiplier if row.negated else multiplier
+    return totals

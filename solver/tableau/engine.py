@@ -1,0 +1,140 @@
+"""The exact engine: the methods `tableau`, `dual_tableau` and `dual_problem`."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from solver.analysis.dual import transpose
+from solver.answer import Answer, Status
+from solver.errors import Fault, InputError, TooLargeError
+from solver.history.log import Ending
+from solver.limits import Limits
+from solver.model import Model
+from solver.numbers import Codes
+from solver.options import Method, Options
+from solver.run import OutOfTimeError, Run
+from solver.tableau.answers import read_answer
+from solver.tableau.form import StandardForm, largest_shape
+from solver.tableau.grid import Grid
+from solver.tableau.journal import Journal
+from solver.tableau.meter import Meter, OutOfWorkError
+from solver.tableau.simplex import Simplex
+from solver.tableau.start import cold_grid, dual_feasible_costs, warm_grid
+from solver.tableau.transposed import dual_codes, primal_answer
+from solver.warm_start import match_basis
+
+__all__ = ["OutOfWorkError", "check_pivots", "check_size", "solve_tableau"]
+
+# What checking chosen pivots may cost before a job is made: a few seconds.
+_CHECK_WORK = 10_000_000
+_NO_DUAL_PIVOTS = (
+    "The first tableau is feasible but not optimal, so the dual simplex method has nothing to do. "
+    "The pivots are those of the primal method."
+)
+
+
+def solve_tableau(
+    model: Model,
+    options: Options,
+    run: Run,
+    start: Codes | None = None,
+    work_limit: int | None = None,
+) -> Answer:
+    """Solve in fractions, from the basis `start` if given.
+
+    Raises InputError for an illegal chosen pivot, and OutOfWorkError past `work_limit`.
+    """
+    if options.method is not Method.DUAL_PROBLEM:
+        return _solve(model, options, run, start, work_limit)
+    dual = transpose(model)
+    start = None if start is None else dual_codes(dual, start)
+    found = _solve(dual.model, options, run, start, work_limit)
+
+    def solve_aside(other: Model) -> Answer:
+        return _solve(other, Options(method=Method.TABLEAU), run.aside(), None, work_limit)
+
+    return replace(primal_answer(model, dual, found, solve_aside), warnings=found.warnings)
+
+
+def check_pivots(model: Model, options: Options) -> None:
+    """Raise InputError if a chosen pivot is illegal.
+
+    Pivots that are too much work to try here are left for the solve to judge.
+    """
+    if not options.pivots:
+        return
+    if options.method is Method.REVISED:
+        detail = 'Chosen pivots need a tableau method. Use "method": "tableau".'
+        raise InputError(Fault(detail, "/options/pivots"))
+    start = None if options.warm_start is None else match_basis(model, options.warm_start)[0]
+    if options.method is Method.DUAL_PROBLEM:
+        dual = transpose(model)
+        model, start = dual.model, None if start is None else dual_codes(dual, start)
+    form = StandardForm(model, options.method is Method.DUAL_TABLEAU)
+    with suppress(OutOfWorkError):
+        grid, _ = _first_grid(form, start, Meter(_CHECK_WORK))
+        simplex = Simplex(grid, options, Journal(Run(), options))
+        while simplex.has_chosen_pivots:
+            simplex.step()
+
+
+def check_size(model: Model, options: Options, limits: Limits) -> None:
+    """Raise TooLargeError if the options ask for a dense tableau of too many cells."""
+    if options.method is Method.REVISED or (options.method is Method.AUTO and not options.pivots):
+        return
+    rows, columns = largest_shape(model, options.method is Method.DUAL_TABLEAU)
+    if options.method is Method.DUAL_PROBLEM:
+        # At most: two columns for each side, and a slack and an artificial for each variable.
+        limited = (model.lower, model.upper, model.row_lower, model.row_upper)
+        sides = sum(int(np.isfinite(limit).sum()) for limit in limited)
+        sides -= int(np.sum((model.lower == 0) | (model.upper == 0)))
+        rows, columns = model.columns, sides + 2 * model.columns
+    if rows * columns > limits.tableau_cells:
+        detail = (
+            f"The tableau would have up to {rows:,} × {columns:,} = {rows * columns:,} cells, past "
+            f'the limit tableau_cells of {limits.tableau_cells:,}. Use "method": "revised", with '
+            '"exact": true for an answer in fractions.'
+        )
+        raise TooLargeError(Fault(detail, "/options/method"))
+
+
+def _solve(
+    model: Model, options: Options, run: Run, start: Codes | None, work_limit: int | None
+) -> Answer:
+    journal = Journal(run, options)
+    meter = Meter(work_limit, journal.check)
+    form = StandardForm(model, options.method is Method.DUAL_TABLEAU)
+    try:
+        grid, warnings = _first_grid(form, start, meter)
+    except OutOfTimeError:
+        journal.begin(_first_grid(form, None, Meter())[0])
+        run.ending = Ending(Status.TIME_LIMIT)
+        return Answer(status=Status.TIME_LIMIT, exact=True)
+    is_cold_dual = options.method is Method.DUAL_TABLEAU and start is None
+    if is_cold_dual and grid.improving_columns():
+        warnings.append(_NO_DUAL_PIVOTS)
+    journal.begin(grid)
+    simplex = Simplex(grid, options, journal)
+    ending = _finish(simplex.step)
+    journal.flush()
+    run.ending, run.row_order = ending, np.array(simplex.grid.basis, np.int32)
+    return replace(read_answer(simplex.grid, ending), warnings=tuple(warnings))
+
+
+def _first_grid(form: StandardForm, start: Codes | None, meter: Meter) -> tuple[Grid, list[str]]:
+    grid, warnings = (None, []) if start is None else warm_grid(form, start, meter)
+    grid = grid or cold_grid(form, meter)
+    if grid.negative_rows() and grid.improving_columns():
+        grid.price(dual_feasible_costs(grid))
+    return grid, warnings
+
+
+def _finish(step: Callable[[], Ending | None]) -> Ending:
+    try:
+        while (ending := step()) is None:
+            pass
+    except OutOfTimeError:
+        return Ending(Status.TIME_LIMIT)
+    return ending

@@ -1,0 +1,113 @@
+"""What the tableau engine writes into the log, and the tableau that a segment stands for.
+
+A segment's details, with the model, fix its tableau and the wording of its steps:
+
+form       the VERSION of the standard form
+rule       the pivot rule asked for
+redundant  the artificial columns of the rows that were dropped, if any
+costs      in a phase 1 without artificials, the stand-in costs as fractions
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gmpy2 import mpq
+
+from solver.errors import NotAvailableError
+from solver.history.log import NONE, STEP, Kind, Note, Segment, Stage
+from solver.numbers import to_float
+from solver.options import Options
+from solver.run import Run
+from solver.tableau.form import VERSION, StandardForm
+from solver.tableau.grid import Grid
+from solver.tableau.meter import Meter
+
+# Replay reads at most this many steps to learn the basis of any tableau.
+_CHECKPOINT_STEPS = 2048
+
+
+def phase_of(grid: Grid) -> int:
+    return 2 if grid.costs is grid.form.costs else 1
+
+
+class Journal:
+    """Gathers steps, and hands them to the run before anything can interrupt it."""
+
+    def __init__(self, run: Run, options: Options) -> None:
+        self._run = run
+        self._options = options
+        self._pending: list[tuple[Any, ...]] = []
+        self._since_segment = 0
+
+    @property
+    def is_full(self) -> bool:
+        """Whether the iteration limit allows no further step."""
+        return self._run.steps_left <= len(self._pending)
+
+    def check(self) -> None:
+        self.flush()
+        self._run.check()
+
+    def flush(self) -> None:
+        if self._pending:
+            table, self._pending = np.array(self._pending, STEP), []
+            self._run.record(table, np.empty(0, np.int32))
+
+    def begin(self, grid: Grid) -> None:
+        self.flush()
+        self._since_segment = 0
+        details: dict[str, Any] = {"form": VERSION, "rule": self._options.pivot_rule.value}
+        if grid.redundant:
+            details["redundant"] = grid.redundant
+        if phase_of(grid) == 1 and grid.width == grid.form.width:
+            details["costs"] = [str(cost) for cost in grid.costs]
+        segment = Segment(
+            first=self._run.steps,
+            method=self._options.method,
+            stage=Stage.ORIGINAL,
+            phase=phase_of(grid),
+            basis=np.array(grid.basis, np.int32),
+            at_upper=np.empty(0, np.int32),
+            details=details,
+        )
+        self._run.begin(segment)
+
+    def pivoted(self, grid: Grid, kind: Kind, notes: Note, row: int, leaving: int) -> None:
+        self._add(
+            grid, (kind, Stage.ORIGINAL, phase_of(grid), notes, grid.basis[row], leaving, row)
+        )
+        self._since_segment += 1
+        if self._since_segment >= _CHECKPOINT_STEPS:
+            self.begin(grid)
+
+    def handed_over(self, grid: Grid) -> None:
+        self._add(grid, (Kind.HANDOVER, Stage.ORIGINAL, 1, 0, NONE, NONE, NONE))
+        self.begin(grid)
+
+    def _add(self, grid: Grid, step: tuple[int, ...]) -> None:
+        measures = to_float(grid.model_objective()), to_float(grid.infeasibility())
+        self._pending.append((*step, 0, *measures))
+
+
+def rebuild(form: StandardForm, segment: Segment, basis: Sequence[int], meter: Meter) -> Grid:
+    """Build the tableau that has this basis, somewhere among the steps that follow a segment."""
+    details = segment.details
+    if details["form"] != VERSION:
+        raise NotAvailableError("This history was written by a newer release. Upgrade to read it.")
+    grid = Grid(form, meter)
+    grid.bring_in([*basis, *details.get("redundant", ())])
+    grid.arrange(basis)
+    grid.width = width_of(form, segment)
+    if segment.phase == 2:
+        grid.price_model()
+    elif "costs" in details:
+        grid.price([mpq(cost) for cost in details["costs"]])
+    else:
+        grid.price_artificials()
+    return grid
+
+
+def width_of(form: StandardForm, segment: Segment) -> int:
+    shows_artificials = segment.phase == 1 and "costs" not in segment.details
+    return len(form.columns) if shows_artificials else form.width

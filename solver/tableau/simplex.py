@@ -1,0 +1,120 @@
+"""The simplex method on a tableau, step by step.
+
+A tableau with a negative right side takes a dual simplex pivot, and any other a primal one.
+Phase 1 reaches a feasible basis: by driving the artificials to zero, or, where there are none, by
+the dual simplex method under stand-in costs. Phase 2 has the model's own objective.
+"""
+
+from solver.answer import Status
+from solver.history.log import Ending, Kind, Note
+from solver.options import Options, PivotRule
+from solver.tableau import chosen, rules
+from solver.tableau.grid import Grid
+from solver.tableau.journal import Journal, phase_of
+
+_NO_NOTES = Note(0)
+
+
+class Simplex:
+    def __init__(self, grid: Grid, options: Options, journal: Journal) -> None:
+        self.grid = grid
+        self._journal = journal
+        self._rule = options.pivot_rule
+        self._chosen = options.pivots
+        self._chosen_made = 0
+        self._has_cycled = False
+        self._is_driving_out = False
+        # The bases met since the objective last moved, each with one bit set for each column.
+        self._key = 0
+        self._seen: set[int] = set()
+        self._forget_bases()
+
+    @property
+    def has_chosen_pivots(self) -> bool:
+        return self._chosen_made < len(self._chosen)
+
+    def step(self) -> Ending | None:
+        """Make one step, or say why there is none to make."""
+        grid = self.grid
+        if phase_of(grid) == 1 and self._is_phase_one_over():
+            return self._hand_over()
+        if self.has_chosen_pivots:
+            row, column = chosen.locate(grid, self._chosen[self._chosen_made], self._chosen_made)
+            self._chosen_made += 1
+            kind = Kind.DUAL if grid.negative_rows() else Kind.PRIMAL
+            return self._pivot(kind, Note.CHOSEN, row, column)
+        if grid.negative_rows():
+            return self._dual_step()
+        return self._drive_out() if self._is_driving_out else self._primal_step()
+
+    def _primal_step(self) -> Ending | None:
+        grid = self.grid
+        columns = rules.highest(rules.column_scores(grid, self._rule))
+        if not columns:
+            if phase_of(grid) == 2:
+                return Ending(Status.OPTIMAL)
+            return Ending(Status.INFEASIBLE) if grid.objective[-1] else self._drive_out()
+        row = rules.leaving_row(grid, columns[0], self._rule)
+        if row is None:
+            return Ending(Status.UNBOUNDED, entering=columns[0])
+        return self._pivot(Kind.PRIMAL, self._rule_notes(), row, columns[0])
+
+    def _dual_step(self) -> Ending | None:
+        row = rules.highest(rules.row_scores(self.grid, self._rule))[0]
+        columns = rules.smallest(rules.column_ratios(self.grid, row))
+        if not columns:
+            return Ending(Status.INFEASIBLE, row=row)
+        return self._pivot(Kind.DUAL, self._rule_notes(), row, columns[0])
+
+    def _drive_out(self) -> Ending | None:
+        # These pivots may leave negative entries, which must not tempt an artificial back in.
+        self._is_driving_out = True
+        position = rules.drive_out_pivot(self.grid)
+        assert position is not None
+        return self._pivot(Kind.PRIMAL, Note.DRIVE_OUT, *position)
+
+    def _is_phase_one_over(self) -> bool:
+        grid, form = self.grid, self.grid.form
+        if grid.width == form.width:
+            return not grid.negative_rows()
+        if grid.objective[-1] or (grid.improving_columns() and not self._is_driving_out):
+            return False
+        if self.has_chosen_pivots and self._chosen[self._chosen_made].entering in set(
+            form.names[form.width :]
+        ):
+            return False
+        return rules.drive_out_pivot(grid) is None
+
+    def _hand_over(self) -> Ending | None:
+        if self._journal.is_full:
+            return Ending(Status.ITERATION_LIMIT)
+        grid = self.grid.copy()
+        grid.drop_artificials()
+        grid.price_model()
+        self.grid, self._is_driving_out = grid, False
+        self._forget_bases()
+        self._journal.handed_over(grid)
+        return None
+
+    def _pivot(self, kind: Kind, notes: Note, row: int, column: int) -> Ending | None:
+        if self._journal.is_full:
+            return Ending(Status.ITERATION_LIMIT)
+        grid = self.grid
+        leaving, before = grid.basis[row], grid.objective[-1]
+        grid.pivot(row, column)
+        self._key ^= 1 << leaving | 1 << column
+        if grid.objective[-1] != before or self._has_cycled:
+            self._seen.clear()
+        elif self._key in self._seen and not self._is_driving_out:
+            notes |= Note.CYCLE
+            self._has_cycled, self._rule = True, PivotRule.BLAND
+        self._seen.add(self._key)
+        self._journal.pivoted(grid, kind, notes, row, leaving)
+        return None
+
+    def _rule_notes(self) -> Note:
+        return Note.BLAND if self._has_cycled else _NO_NOTES
+
+    def _forget_bases(self) -> None:
+        self._key = sum(1 << column for column in self.grid.basis)
+        self._seen = {self._key}

@@ -1,0 +1,88 @@
+"""The first tableau of a solve: the textbook's, or one at a given basis."""
+
+from solver.answer import BASIC, FREE
+from solver.numbers import Codes, Rational
+from solver.tableau.form import ZERO, StandardForm
+from solver.tableau.grid import Grid
+from solver.tableau.meter import Meter
+
+
+def cold_grid(form: StandardForm, meter: Meter) -> Grid:
+    grid = Grid(form, meter)
+    if form.width < len(form.columns):
+        grid.price_artificials()
+    else:
+        grid.price_model()
+    return grid
+
+
+def warm_grid(form: StandardForm, codes: Codes, meter: Meter) -> tuple[Grid | None, list[str]]:
+    """Build the tableau of a basis, mending one that is singular or of the wrong size.
+
+    There is none if the equalities contradict each other, for then no basis solves them.
+    """
+    grid = Grid(form, meter)
+    grid.bring_in(_wanted_columns(form, codes))
+    grid.price_model()
+    warnings = []
+    if not _is_reached(grid, codes):
+        warnings.append("The warm start's basis did not fit the model, and was repaired.")
+    for row in grid.artificial_rows():
+        line = grid.rows[row]
+        if candidates := [j for j in range(form.width) if line[j]]:
+            # The smallest ratio keeps an optimal objective row optimal.
+            grid.pivot(row, min(candidates, key=lambda j: abs(grid.objective[j] / line[j])))
+        elif line[-1]:
+            return None, ["The warm start was not used: the equalities contradict each other."]
+    grid.drop_artificials()
+    _choose_twins(grid)
+    return grid, warnings
+
+
+def dual_feasible_costs(grid: Grid) -> list[Rational]:
+    """Costs under which the objective row is the same but for its signs, all nonnegative."""
+    hidden = len(grid.form.columns) - grid.width
+    return [-abs(entry) for entry in grid.objective[: grid.width]] + [ZERO] * hidden
+
+
+def _wanted_columns(form: StandardForm, codes: Codes) -> list[int]:
+    """Every column is basic but the one that is zero where its variable or row stands."""
+    wanted = []
+    for column, (_, _, sign) in enumerate(form.columns[: form.width]):
+        item, side = form.meaning(column)
+        if (codes[item] == BASIC and sign > 0) if side == FREE else codes[item] != side:
+            wanted.append(column)
+    # A basic equality holds its artificial until the others are in.
+    wanted += [
+        row.unit
+        for row in form.rows
+        if row.side is None and row.unit >= form.width and codes[row.item] == BASIC
+    ]
+    return wanted
+
+
+def _is_reached(grid: Grid, codes: Codes) -> bool:
+    form = grid.form
+    if int((codes == BASIC).sum()) != form.model.rows:
+        return False
+    return set(grid.basis).issuperset(_wanted_columns(form, codes))
+
+
+def _choose_twins(grid: Grid) -> None:
+    """Of two columns that describe the same point, make basic the one that suits the signs.
+
+    They are the halves of a free variable, or the two sides of something fixed.
+    """
+    form = grid.form
+    columns_of: dict[int, list[int]] = {}
+    for column in range(form.width):
+        columns_of.setdefault(form.meaning(column)[0], []).append(column)
+    for item, columns in columns_of.items():
+        outside = [column for column in columns if column not in grid.basis]
+        if len(columns) == 2 and len(outside) == 1:
+            row = grid.basis.index(sum(columns) - outside[0])
+            is_fixed = form.lower[item] == form.upper[item]
+            if (form.is_free(item) and grid.rows[row][-1] < 0) or (
+                is_fixed and grid.objective[outside[0]] < 0
+            ):
+                grid.pivot(row, outside[0])
