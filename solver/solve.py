@@ -12,6 +12,7 @@ from solver.numbers import Codes
 from solver.options import Method, Options
 from solver.result import Result, Verification
 from solver.run import OutOfTimeError, Run
+from solver.tableau.engine import OutOfWorkError, solve_tableau
 from solver.verify import verify
 from solver.warm_start import match_basis
 
@@ -52,8 +53,6 @@ def solve(model: Model, options: Options | None = None, observer: Observer | Non
 def _run_method(
     model: Model, options: Options, run: Run, start: Codes | None
 ) -> tuple[Method, Answer]:
-    from solver.tableau.engine import solve_tableau
-
     method = options.method
     if options.pivots and method is Method.REVISED:
         detail = 'Chosen pivots need a tableau method. Use "method": "tableau".'
@@ -78,8 +77,6 @@ def _try_tableau_first(
     model: Model, options: Options, run: Run, start: Codes | None
 ) -> tuple[Method, Answer]:
     """Solve on trial with the log held back, so that a history only ever shows one engine."""
-    from solver.tableau.engine import OutOfWorkError, solve_tableau
-
     log = MemoryLog()
     trial = run.trial(log)
     tableau_options = replace(options, method=Method.TABLEAU)

@@ -80,6 +80,14 @@ def check_pivots(model: Model, options: Options) -> None:
             simplex.step()
 
 
+def final_grid(form: StandardForm, start: Codes, meter: Meter) -> tuple[Grid, Status]:
+    """Solve from a basis, with no log, for a view that needs the last tableau itself."""
+    options = Options(method=Method.TABLEAU)
+    simplex = Simplex(_first_grid(form, start, meter)[0], options, Journal(Run(), options))
+    status = _finish(simplex.step).status
+    return simplex.grid, status
+
+
 def check_size(model: Model, options: Options, limits: Limits) -> None:
     """Raise TooLargeError if the options ask for a dense tableau of too many cells."""
     if options.method is Method.REVISED or (options.method is Method.AUTO and not options.pivots):
@@ -94,7 +102,7 @@ def check_size(model: Model, options: Options, limits: Limits) -> None:
     if rows * columns > limits.tableau_cells:
         detail = (
             f"The tableau would have up to {rows:,} × {columns:,} = {rows * columns:,} cells, past "
-            f'the limit tableau_cells of {limits.tableau_cells:,}. Use "method": "revised", with '
+            f'{limits.describe("tableau_cells")}. Use "method": "revised", with '
             '"exact": true for an answer in fractions.'
         )
         raise TooLargeError(Fault(detail, "/options/method"))
