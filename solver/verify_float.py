@@ -45,6 +45,8 @@ def optimal(model: Model, answer: Answer) -> dict[str, float]:
     slack = np.abs(point.values - np.where(prices > 0, matrix.lower, matrix.upper))
     unbacked = np.where(slack <= TOLERANCE * point.sizes, 0.0, weight)
     gap = _dot(np.abs(prices), np.where((weight > TOLERANCE) & (slack < math.inf), slack, 0.0))
+    # A tiny step past a bound is no excuse if a huge cost makes it pay.
+    gap += _dot(cost_size, np.maximum(point.outside[: model.columns], 0.0))
 
     free = np.where(np.isinf(matrix.lower) & np.isinf(matrix.upper), 0.0, math.inf)
     place = np.where(codes == LOWER, matrix.lower, np.where(codes == UPPER, matrix.upper, free))
@@ -165,9 +167,9 @@ class _Point:
         own = np.maximum(np.abs(variables), matrix.variable_units(terms))
         self.values = np.concatenate([variables, activities])
         self.sizes = np.concatenate([own, terms])
-        outside = np.maximum(matrix.lower - self.values, self.values - matrix.upper)
+        self.outside = np.maximum(matrix.lower - self.values, self.values - matrix.upper)
         self.errors = {
-            "primal_error": _largest(outside / self.sizes),
+            "primal_error": _largest(self.outside / self.sizes),
             "activity_error": _largest(np.abs(activities - _given(answer.activities)) / terms),
         }
 

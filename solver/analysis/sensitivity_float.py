@@ -11,9 +11,6 @@ from solver.run import Run
 # An entry under this share of its row of B⁻¹, scaled, is taken for a zero. At a degenerate vertex
 # the least noise would otherwise close a range altogether.
 _NOISE = 1e-11
-# A block holds at most this many cells were it dense, which bounds its memory and its time.
-_BLOCK_CELLS = 2**25
-_BLOCK_ROWS = 256
 
 
 def float_leeway(model: Model, answer: Answer, run: Run) -> Leeway:
@@ -33,11 +30,8 @@ def float_leeway(model: Model, answer: Answer, run: Run) -> Leeway:
     order = np.flatnonzero(codes == BASIC).astype(np.int32)
     basis = FloatBasis(Columns(model, np.full(model.rows, -1.0)), order)
     leeway = Leeway.unlimited(model, float)
-    step = max(1, min(_BLOCK_ROWS, _BLOCK_CELLS // max(1, len(codes))))
-    for first in range(0, model.rows, step):
+    for rows, column, entry in basis.entries(_NOISE):
         run.check()
-        block = np.arange(first, min(first + step, model.rows))
-        rows, column, entry = basis.sparse_rows(block, _NOISE)
         basic, positive, size = order[rows], entry > 0, np.abs(entry)
 
         rising, falling, costed = may_rise[column], may_fall[column], basic < columns
