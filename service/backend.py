@@ -1,0 +1,57 @@
+"""What the routes of one API process share, and the caller's view of it."""
+
+import functools
+
+from flask import current_app, g
+
+from service.helpers.pool import HelperPool, Lane
+from service.problems import no_such
+from service.tasks.context import TaskContext, helper_context
+from service.uploads import Uploads
+from worker.settings import Settings
+from worker.store import Changes, Job, Store
+
+# Work on a model past this many stored bytes (some 5,000 nonzeros) may take seconds.
+_HEAVY_MODEL_BYTES = 100_000
+
+
+class Backend:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.store = Store(settings)
+        self.changes = Changes(self.store)
+        self.uploads = Uploads(settings.limits.body_bytes)
+        # For tasks that are too small to be worth a helper.
+        self.inline = TaskContext(settings, self.store)
+        self.helpers = HelperPool(
+            functools.partial(helper_context, settings),
+            settings.api_helpers,
+            settings.view_time_limit,
+        )
+
+
+def backend() -> Backend:
+    found: Backend = current_app.extensions["simplexd"]
+    return found
+
+
+def own_job(job_id: str, wait: float = 0) -> Job:
+    """Return the caller's job, after waiting up to `wait` seconds for it to end."""
+    job = backend().store.job(job_id)
+    if job is None or job.owner != g.owner:
+        raise no_such("job")
+    return awaited(job, wait)
+
+
+def awaited(job: Job, wait: float) -> Job:
+    g.job = job.id
+    if not wait or job.state.finished:
+        return job
+    latest = backend().changes.wait_for_end(job.id, wait)
+    if latest is None:
+        raise no_such("job")
+    return latest
+
+
+def helper_for(job: Job, heavy: bool = False) -> Lane[TaskContext]:
+    return backend().helpers.lane(job.id, heavy or job.model_bytes > _HEAVY_MODEL_BYTES)

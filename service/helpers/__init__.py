@@ -1,0 +1,1 @@
+"""The processes that do the CPU work of requests, so that the event loop keeps answering."""

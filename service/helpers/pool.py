@@ -1,0 +1,176 @@
+"""A bounded pool of helper processes, each task under a time limit.
+
+concurrent.futures cannot end one running task, loses the whole pool when a process dies, and
+cannot send a job's requests to the process that already has that job open.
+
+The pool blocks only on sockets and locks, so under gevent a waiting request costs no thread.
+"""
+
+import os
+import socket
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable
+from typing import Any, Concatenate, Generic, ParamSpec, TypeVar
+
+from service.helpers import channel
+from service.helpers.process import Context, TaskCrashError
+from service.problems import ProblemError, unavailable
+
+C = TypeVar("C", bound=Context)
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Importing NumPy and the readers takes about a second, and far longer on a machine under load.
+_START_SECONDS = 60
+# How many jobs a helper is taken to have open still.
+_REMEMBERED = 8
+_PROGRAM = "from service.helpers.process import main; main()"
+
+
+class _Helper:
+    def __init__(self) -> None:
+        self.connection, theirs = socket.socketpair()
+        self.subjects: deque[str] = deque(maxlen=_REMEMBERED)
+        environment = {
+            **os.environ,
+            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+            "OPENBLAS_NUM_THREADS": "1",
+        }
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _PROGRAM, str(theirs.fileno())],
+                stdin=subprocess.PIPE,
+                pass_fds=[theirs.fileno()],
+                env=environment,
+            )
+
+    def ask(self, message: object, seconds: float) -> Any:
+        self.connection.settimeout(seconds)
+        channel.send(self.connection, message)
+        return channel.receive(self.connection)
+
+    def end(self) -> None:
+        self.process.kill()
+        self.connection.close()
+        self.process.communicate()
+
+
+class HelperPool(Generic[C]):
+    """Runs `task(context, …)` in one of at most `size` processes, started as they are needed.
+
+    `make_context` and the tasks must pickle, as functions at the top of a module do.
+    """
+
+    def __init__(self, make_context: Callable[[], C], size: int, time_limit: float) -> None:
+        self._make_context = make_context
+        self._size = size
+        self._time_limit = time_limit
+        self._changed = threading.Condition()
+        self._idle: list[_Helper] = []
+        self._all: set[_Helper] = set()
+        self._busy = 0
+        self._busy_heavy = 0
+
+    def lane(self, subject: str = "", heavy: bool = False) -> "Lane[C]":
+        """Say what the next tasks are about.
+
+        Tasks on one `subject` go to the same process where it is free. `heavy` tasks leave one
+        process to the others, so that stepping through a small job never waits for them.
+        """
+        return Lane(self, subject, heavy)
+
+    def warm(self) -> None:
+        """Start the first process ahead of the first task."""
+        self.lane().run(_nothing)
+
+    def close(self) -> None:
+        for helper in list(self._all):
+            helper.process.kill()
+
+    def call(self, task: object, subject: str, heavy: bool) -> Any:
+        helper = self._reserve(subject, heavy)
+        healthy = False
+        try:
+            helper = helper or self._start()
+            outcome = helper.ask(task, self._time_limit)
+            healthy = True
+        except TimeoutError:
+            raise self._out_of_time() from None
+        except (EOFError, OSError):
+            raise unavailable("The process that worked on this request died. Try again.") from None
+        finally:
+            self._release(helper, healthy, subject, heavy)
+        if isinstance(outcome, ProblemError | TaskCrashError):
+            raise outcome
+        return outcome
+
+    def _reserve(self, subject: str, heavy: bool) -> _Helper | None:
+        """Wait for a place. Return an idle process to fill it, or None if one must be started."""
+
+        def has_room() -> bool:
+            crowded = heavy and self._busy_heavy >= max(1, self._size - 1)
+            return self._busy < self._size and not crowded
+
+        with self._changed:
+            if not self._changed.wait_for(has_room, self._time_limit):
+                raise unavailable("Every helper process is busy (SIMPLEXD_API_HELPERS).", 5)
+            self._busy += 1
+            self._busy_heavy += heavy
+            for dead in [each for each in self._idle if each.process.poll() is not None]:
+                self._idle.remove(dead)
+                self._end(dead)
+            if not self._idle:
+                return None
+            chosen = next((each for each in self._idle if subject in each.subjects), self._idle[-1])
+            self._idle.remove(chosen)
+            return chosen
+
+    def _start(self) -> _Helper:
+        helper = _Helper()
+        self._all.add(helper)
+        try:
+            helper.ask((self._make_context, self._time_limit), _START_SECONDS)
+        except BaseException as error:
+            self._end(helper)
+            raise (EOFError() if isinstance(error, TimeoutError) else error) from None
+        return helper
+
+    def _release(self, helper: _Helper | None, healthy: bool, subject: str, heavy: bool) -> None:
+        if helper is not None and not healthy:
+            self._end(helper)
+        with self._changed:
+            if helper is not None and healthy:
+                if subject and subject not in helper.subjects:
+                    helper.subjects.append(subject)
+                self._idle.append(helper)
+            self._busy -= 1
+            self._busy_heavy -= heavy
+            self._changed.notify_all()
+
+    def _end(self, helper: _Helper) -> None:
+        self._all.discard(helper)
+        helper.end()
+
+    def _out_of_time(self) -> ProblemError:
+        return ProblemError(
+            413,
+            f"This request needs more than the {self._time_limit:g} seconds of work that "
+            "SIMPLEXD_VIEW_TIME_LIMIT allows. Ask for less at a time, or raise the limit.",
+        )
+
+
+class Lane(Generic[C]):
+    def __init__(self, pool: HelperPool[C], subject: str, heavy: bool) -> None:
+        self._pool, self._subject, self._heavy = pool, subject, heavy
+
+    def run(self, task: Callable[Concatenate[C, P], R], /, *args: P.args, **kwargs: P.kwargs) -> R:
+        """Return what the task returns. Its refusals are raised here, as ProblemError."""
+        outcome: R = self._pool.call((task, args, kwargs), self._subject, self._heavy)
+        return outcome
+
+
+def _nothing(context: Context) -> None:
+    """A task whose only use is that a process is started for it."""

@@ -1,0 +1,79 @@
+"""A helper process: runs one task at a time for the API process that started it."""
+
+import math
+import os
+import select
+import signal
+import socket
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from typing import Any, Protocol
+
+from service.helpers import channel
+from service.problems import as_problem
+
+# Polls and the rest of the event loop come before a helper's work when cores are short.
+_NICENESS = 5
+# After this many seconds without a task, the jobs that a helper keeps open are let go.
+_IDLE_SECONDS = 300
+# The API process ends a task at its time limit. If that process is frozen, the kernel does it
+# this many seconds later.
+_OWN_LIMIT_DELAY = 5
+
+
+class Context(Protocol):
+    """What every task gets as its first argument. It lasts as long as the process."""
+
+    def rest(self) -> None:
+        """Free what is only kept for speed."""
+
+
+class TaskCrashError(Exception):
+    """A task raised something unforeseen. The message is its traceback."""
+
+
+def serve(connection: socket.socket) -> None:
+    make_context, time_limit = channel.receive(connection)
+    context = make_context()
+    channel.send(connection, None)
+    while True:
+        if not select.select([connection], [], [], _IDLE_SECONDS)[0]:
+            context.rest()
+            continue
+        call = channel.receive(connection)
+        signal.alarm(math.ceil(time_limit) + _OWN_LIMIT_DELAY)
+        outcome = _attempt(context, *call)
+        signal.alarm(0)
+        channel.send(connection, outcome)
+        del call, outcome
+
+
+def _attempt(context: Context, task: Callable[..., Any], args: Any, kwargs: Any) -> Any:
+    try:
+        return task(context, *args, **kwargs)
+    except Exception as error:
+        problem = as_problem(error)
+        if problem is None or isinstance(error, MemoryError):
+            context.rest()
+        return problem or TaskCrashError(traceback.format_exc())
+
+
+def _exit_with_parent() -> None:
+    """Standard input is a pipe that is never written to, and closes when the API process ends."""
+    os.read(0, 1)
+    os._exit(0)
+
+
+def main() -> None:
+    # Ctrl-C reaches the whole process group, and the API process decides when its helpers end.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.nice(_NICENESS)
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    connection = socket.socket(fileno=int(sys.argv[1]))
+    connection.setblocking(True)
+    try:
+        serve(connection)
+    except (EOFError, ConnectionError):
+        return

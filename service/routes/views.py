@@ -1,0 +1,89 @@
+"""The model as stored, and the textbook views of it."""
+
+from flask import Response
+
+from service.backend import helper_for, own_job
+from service.routes.declare import Query, Routes, gives, written_reply
+from service.routes.jobs import succeeded_job
+from service.schemas.queries import ModelQuery, NumbersQuery, StageQuery, wants_exact
+from service.schemas.views import (
+    NAMED_MODEL,
+    BasicSolutionsSchema,
+    DualSchema,
+    OptimalSetSchema,
+    StandardFormSchema,
+)
+from service.tasks import views
+
+_ERRORS = (404, 409, 413)
+_MODEL_FORMATS = ("mps", "lp", "text")
+
+routes = Routes("views", "See a job's model as a textbook would.")
+
+
+@routes.add(
+    "GET",
+    "/v1/jobs/<job_id>/model",
+    query=StageQuery,
+    replies={200: gives("The model.", NAMED_MODEL, also=_MODEL_FORMATS)},
+    errors=_ERRORS,
+)
+def get_model(query: Query, job_id: str) -> Response:
+    """Get the model in any format, as submitted or as presolve left it."""
+    job, format = own_job(job_id), query["format"]
+    model = helper_for(job).run(views.model, job, format, query["stage"], wants_exact(query))
+    return written_reply(model, format)
+
+
+@routes.add(
+    "GET",
+    "/v1/jobs/<job_id>/standard-form",
+    query=NumbersQuery,
+    replies={200: gives("The standard form.", StandardFormSchema)},
+    errors=_ERRORS,
+)
+def get_standard_form(query: Query, job_id: str) -> Response:
+    """Get the model in standard form, with each conversion made."""
+    job = own_job(job_id)
+    return written_reply(helper_for(job).run(views.standard_form, job, wants_exact(query)), "json")
+
+
+@routes.add(
+    "GET",
+    "/v1/jobs/<job_id>/dual",
+    query=ModelQuery,
+    replies={200: gives("The dual.", DualSchema, also=_MODEL_FORMATS)},
+    errors=_ERRORS,
+)
+def get_dual(query: Query, job_id: str) -> Response:
+    """Get the dual linear program. Its `model` can be submitted as it is."""
+    job, format = own_job(job_id), query["format"]
+    return written_reply(helper_for(job).run(views.dual, job, format, wants_exact(query)), format)
+
+
+@routes.add(
+    "GET",
+    "/v1/jobs/<job_id>/basic-solutions",
+    query=NumbersQuery,
+    replies={200: gives("The basic solutions.", BasicSolutionsSchema)},
+    errors=_ERRORS,
+)
+def get_basic_solutions(query: Query, job_id: str) -> Response:
+    """Get every basic solution of a small model, feasible or not, with its neighbours."""
+    job = own_job(job_id)
+    found = helper_for(job, heavy=True).run(views.basic_solutions, job, wants_exact(query))
+    return written_reply(found, "json")
+
+
+@routes.add(
+    "GET",
+    "/v1/jobs/<job_id>/optimal-set",
+    query=NumbersQuery,
+    replies={200: gives("The optimal set.", OptimalSetSchema)},
+    errors=_ERRORS,
+)
+def get_optimal_set(query: Query, job_id: str) -> Response:
+    """Tell whether the optimum is unique, and if not, give its vertices and rays."""
+    job = succeeded_job(job_id)
+    found = helper_for(job, heavy=True).run(views.optimal_set, job, wants_exact(query))
+    return written_reply(found, "json")

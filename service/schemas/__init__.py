@@ -1,0 +1,1 @@
+"""What requests may ask and what replies hold, for loading, dumping and OpenAPI."""

@@ -1,0 +1,105 @@
+"""The examples of the OpenAPI document. A test holds them to what the service says."""
+
+from dataclasses import asdict
+from typing import Any
+
+from service.schemas.job import job_links
+from solver.options import Options
+
+BAKERY = {
+    "name": "bakery",
+    "model": {
+        "sense": "max",
+        "objective": {"x": 8, "y": 10},
+        "constraints": [
+            {"name": "flour", "terms": {"x": 2, "y": 1}, "op": "<=", "rhs": 50},
+            {"terms": {"x": 1, "y": 2}, "op": "<=", "rhs": 70},
+        ],
+    },
+}
+MATRIX = {
+    "model": {"c": [2, 3], "A_ub": [[-1, -1]], "b_ub": [-4], "bounds": [[0, 3], [0, None]]},
+    "options": {"sensitivity": True},
+}
+TEXT = "Maximize 40x1 + 30x2\nsubject to\n  x1 + x2 <= 12\n  2x1 + x2 <= 16\n"
+
+_SIZE = {"rows": 2, "columns": 2, "nonzeros": 4}
+_SUMMARY = {
+    "status": "optimal",
+    "objective": 380,
+    "method": "tableau",
+    "iterations": 2,
+    "seconds": 0.001,
+}
+_ERRORS = ("primal", "activity", "reduced_cost", "dual", "objective", "basis")
+RESULT: dict[str, Any] = {
+    **_SUMMARY,
+    "warnings": [],
+    "verification": {
+        "arithmetic": "exact",
+        "passed": True,
+        "tolerance": 0,
+        "gap": 0,
+        **{f"{kind}_error": 0 for kind in _ERRORS},
+    },
+    "variables": {"x": 10, "y": 30},
+    "activities": {"flour": 50, "c2": 70},
+    "duals": {"flour": 2, "c2": 4},
+    "reduced_costs": {"x": 0, "y": 0},
+    "basis": {
+        "variables": {"x": "basic", "y": "basic"},
+        "constraints": {"flour": "upper", "c2": "upper"},
+    },
+}
+
+_ID = "6f1c0a9e5b7d4c38a2e4f09b13d8c7a5"
+QUEUED_JOB = {
+    "id": _ID,
+    "name": "bakery",
+    "state": "queued",
+    "attempts": 0,
+    "size": _SIZE,
+    "format": "json",
+    "options": {
+        **{name: value for name, value in asdict(Options()).items() if name != "warm_start"},
+        "method": "auto",
+        "pivot_rule": "dantzig",
+        "pivots": [],
+    },
+    "warnings": [],
+    "created_at": "2026-03-02T09:30:00.120000Z",
+    **dict.fromkeys(("started_at", "finished_at", "expires_at")),
+    **dict.fromkeys(("batch", "progress", "summary", "callback")),
+    "steps": 0,
+    "has_exact": False,
+    "links": job_links(_ID),
+}
+FINISHED_JOB = {
+    **QUEUED_JOB,
+    "state": "succeeded",
+    "attempts": 1,
+    "started_at": "2026-03-02T09:30:00.122000Z",
+    "finished_at": "2026-03-02T09:30:00.125000Z",
+    "expires_at": "2026-03-09T09:30:00.125000Z",
+    "steps": 2,
+    "has_exact": True,
+    "summary": _SUMMARY,
+    "result": RESULT,
+}
+VALIDATION = {
+    "valid": True,
+    "name": "bakery",
+    "format": "json",
+    "sense": "max",
+    "size": _SIZE,
+    "warnings": [],
+}
+TABLEAU: dict[str, Any] = {}
+_MISSPELT = 'Unknown parameter. Did you mean "limit"?'
+PROBLEM = {
+    "type": "about:blank",
+    "title": "Unprocessable Content",
+    "status": 422,
+    "detail": f"limt: {_MISSPELT}",
+    "errors": [{"parameter": "limt", "pointer": "/limt", "detail": _MISSPELT}],
+}

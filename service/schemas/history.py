@@ -1,0 +1,138 @@
+"""The shapes of steps and tableaus, which solver.history writes."""
+
+from service.schemas.parts import (
+    Reply,
+    by_name,
+    flag,
+    many,
+    part,
+    quantity,
+    real,
+    text,
+    whole,
+    word,
+)
+from service.schemas.queries import STAGES
+from solver.answer import Status
+from solver.history.log import Kind, Note
+
+_KINDS = [name.lower() for name in Kind.__members__]
+_NOTES = [name.lower() for name in Note.__members__]
+_RATIOS_OF = ("rows", "columns")
+_NEXT = "The next `start`, or null if this page reaches `total`."
+
+
+class TiesSchema(Reply):
+    """Everyone who tied, the winner included. Empty if there was no tie."""
+
+    entering = many(text())
+    leaving = many(text())
+
+
+class TableauPivotSchema(Reply):
+    """The step about to be made. `row` and `column` count in the whole tableau, from 0."""
+
+    kind = word(_KINDS)
+    entering = text(null=True)
+    leaving = text(null=True)
+    row = whole(null=True)
+    column = whole(null=True)
+    element = quantity()
+    ratios = many(quantity(), "Null where a row or column sets no limit.", null=True)
+    ratios_of = word(_RATIOS_OF, "A dual ratio test runs along the columns.")
+    row_operations = many(text(), "R0 is the objective row.")
+    ties = part(TiesSchema)
+    degenerate = flag(null=True)
+    notes = many(word(_NOTES))
+    reason = text(null=True)
+
+
+class WindowSchema(Reply):
+    rows = many(whole(), "The first row given, and the one after the last.")
+    columns = many(whole())
+
+
+class TableauSchema(Reply):
+    index = whole()
+    stage = word(STAGES)
+    phase = whole()
+    problem = word(("primal", "dual"), "`dual` for the tableaus of the method `dual_problem`.")
+    shape = many(whole(), "The rows and columns of the whole tableau.")
+    window = part(WindowSchema)
+    columns = many(text())
+    is_basic = many(flag(), "One for each of `columns`.")
+    basis = many(text())
+    rows = many(many(quantity()))
+    rhs = many(quantity(), "The values of the basic variables.")
+    objective_row = many(quantity(), "Of the maximisation form: a negative entry improves.")
+    objective_label = text("What that row maximises: z, -z, or in phase 1 -w.")
+    objective_rhs = quantity("That row's right side.")
+    objective = quantity("In the model's own sense.")
+    infeasibility = quantity()
+    vertex = by_name(quantity(), "The point, in the model's variables.", null=True)
+    feasible = flag(null=True)
+    pivot = part(TableauPivotSchema, null=True)
+    status = word(list(Status), "On the last tableau of a finished solve.", null=True)
+    proof_row = whole("The row that proves infeasibility.", null=True)
+    reason = text("Why this pivot, or why the method stops.", null=True)
+    nonbasic_values = by_name(quantity(), "Revised engine: those not at zero.", optional=True)
+
+
+class TableauPageSchema(Reply):
+    tableaus = many(part(TableauSchema))
+    total = whole("The tableaus so far.")
+    next = whole(_NEXT, null=True)
+
+
+class IterationSchema(Reply):
+    """The optional fields but `flips` come from the tableau methods."""
+
+    index = whole()
+    kind = word(_KINDS)
+    stage = word(STAGES)
+    phase = whole()
+    entering = text(null=True)
+    leaving = text(null=True)
+    row = whole(null=True)
+    objective = quantity("After the step.")
+    infeasibility = quantity("After the step.")
+    notes = many(word(_NOTES))
+    flips = whole("How many variables moved to their other bound.", optional=True)
+    column = whole(null=True, optional=True)
+    element = quantity(optional=True)
+    ratios = many(quantity(), null=True, optional=True)
+    ratios_of = word(_RATIOS_OF, optional=True)
+    row_operations = many(text(), optional=True)
+    ties = part(TiesSchema, optional=True)
+    degenerate = flag(null=True, optional=True)
+    reason = text(null=True, optional=True)
+    vertex = by_name(quantity(), "Before the step.", null=True, optional=True)
+
+
+class IterationPageSchema(Reply):
+    iterations = many(part(IterationSchema))
+    total = whole("The steps so far.")
+    next = whole(_NEXT, null=True)
+
+
+class SeriesSchema(Reply):
+    total = whole("The steps so far.")
+    index = many(whole(), "The steps chosen, the first and last among them.")
+    objective = many(real(null=True))
+    infeasibility = many(real(null=True))
+    phase = many(whole())
+    stage = many(word(STAGES))
+
+
+class MatchSchema(Reply):
+    name = text()
+    column = whole()
+    row = whole("Its row, if it is basic.", null=True)
+
+
+class LabelsSchema(Reply):
+    index = whole()
+    shape = many(whole())
+    columns = many(text(), "Without `find`.", optional=True)
+    basis = many(text(), "Without `find`.", optional=True)
+    matches = many(part(MatchSchema), "With `find`: up to 100, an equal name first.", optional=True)

@@ -1,0 +1,159 @@
+"""From a request's body to jobs that are ready to be accepted."""
+
+import hashlib
+import io
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import msgspec
+from werkzeug.datastructures import MultiDict
+from werkzeug.exceptions import RequestEntityTooLarge
+from werkzeug.formparser import FormDataParser
+from werkzeug.http import parse_options_header
+
+from service.problems import ProblemError
+from service.schemas.queries import check_names
+from service.tasks.context import TaskContext
+from solver.errors import Fault, InputError
+from solver.formats.submission import QUERY_NAMES, Submission, read_batch, read_submission
+from solver.tableau.engine import check_pivots, check_size
+from worker.callback_policy import check_callback_url
+from worker.store import Idempotency, NewJob, prepare
+
+GZIP_MAGIC = b"\x1f\x8b"
+_WARM_START = "/options/warm_start/job"
+
+
+@dataclass(frozen=True)
+class Upload:
+    """A request to submit or validate, as it came."""
+
+    owner: str
+    body: bytes = field(repr=False)
+    content_type: str
+    query: Mapping[str, str]
+    idempotency_key: str | None
+    # On the event loop, where only work bounded by the body's length may be done.
+    inline: bool = False
+
+
+@dataclass(frozen=True)
+class Intake:
+    """New jobs, or the id of the job or batch that this same request made before."""
+
+    jobs: Sequence[NewJob] = ()
+    idempotency: Idempotency | None = None
+    earlier: str | None = None
+
+
+class TooMuchWorkError(Exception):
+    """The request turns out to need a helper process."""
+
+
+def take_job(context: TaskContext, upload: Upload) -> Intake:
+    upload = _unwrapped(upload)
+    intake = _begin(context, upload, "job")
+    if intake.earlier:
+        return intake
+    submission = read_submission(upload.body, upload.query, context.settings.limits)
+    return replace(intake, jobs=[prepare(_checked(context, upload, submission), context.settings)])
+
+
+def take_batch(context: TaskContext, upload: Upload) -> Intake:
+    upload = _unwrapped(upload)
+    intake = _begin(context, upload, "batch")
+    if intake.earlier:
+        return intake
+    jobs = []
+    for place, submission in enumerate(read_batch(upload.body, context.settings.limits)):
+        try:
+            jobs.append(prepare(_checked(context, upload, submission), context.settings))
+        except InputError as error:
+            faults = [
+                replace(fault, pointer=f"/jobs/{place}{fault.pointer or ''}")
+                for fault in error.faults
+            ]
+            raise type(error)(*faults) from None
+    return replace(intake, jobs=jobs)
+
+
+def validate(context: TaskContext, upload: Upload) -> dict[str, Any]:
+    """Make every check that a submission gets, and describe what was read."""
+    upload = _unwrapped(upload)
+    submission = read_submission(upload.body, upload.query, context.settings.limits)
+    model = _checked(context, upload, submission).model
+    return {
+        "valid": True,
+        "name": submission.name,
+        "format": submission.format,
+        "sense": model.sense,
+        "size": {"rows": model.rows, "columns": model.columns, "nonzeros": model.nonzeros},
+        "warnings": list(submission.warnings),
+    }
+
+
+def _begin(context: TaskContext, upload: Upload, kind: str) -> Intake:
+    """Settle what can be settled before the body is parsed."""
+    idempotency = earlier = None
+    if upload.idempotency_key is not None:
+        idempotency = Idempotency(upload.idempotency_key, _fingerprint(kind, upload))
+        earlier = context.store.replayed(upload.owner, idempotency)
+    if earlier is None and not upload.inline:
+        context.store.check_room()
+    return Intake(idempotency=idempotency, earlier=earlier)
+
+
+def _fingerprint(kind: str, upload: Upload) -> str:
+    digest = hashlib.sha256(msgspec.json.encode([kind, sorted(upload.query.items())]))
+    # A gzip header holds the time, which differs when a retry compresses the same file again.
+    digest.update(memoryview(upload.body)[8 * upload.body.startswith(GZIP_MAGIC) :])
+    return digest.hexdigest()
+
+
+def _checked(context: TaskContext, upload: Upload, submission: Submission) -> Submission:
+    """Refuse what a worker would fail on, and put an earlier job's basis in place of its id."""
+    options = submission.options
+    if upload.inline and (options.pivots or submission.warm_start_job is not None):
+        raise TooMuchWorkError
+    if submission.callback_url is not None:
+        check_callback_url(submission.callback_url, context.settings)
+    if submission.warm_start_job is not None:
+        basis = _basis_of(context, upload.owner, submission.warm_start_job)
+        options = replace(options, warm_start=basis)
+    check_size(submission.model, options, context.settings.limits)
+    check_pivots(submission.model, options)
+    return replace(submission, options=options)
+
+
+def _basis_of(context: TaskContext, owner: str, job_id: str) -> dict[str, dict[str, str]]:
+    job = context.store.job(job_id)
+    if job is None or job.owner != owner:
+        raise InputError(Fault("There is no such job. It may have expired.", _WARM_START))
+    basis = context.store.basis(job_id)
+    if basis is None:
+        ending = job.summary["status"] if job.summary else job.state
+        raise InputError(Fault(f"That job has no final basis: it is {ending}.", _WARM_START))
+    return msgspec.json.decode(basis, type=dict[str, dict[str, str]])
+
+
+def _unwrapped(upload: Upload) -> Upload:
+    """Take the file out of a multipart body. Its other fields count as query parameters."""
+    media_type, parameters = parse_options_header(upload.content_type)
+    if media_type.lower() != "multipart/form-data":
+        return upload
+    parser = FormDataParser(lambda *_, **__: io.BytesIO(), max_form_parts=100, silent=False)
+    try:
+        _, form, files = parser.parse(
+            io.BytesIO(upload.body), "multipart/form-data", len(upload.body), parameters
+        )
+    except (ValueError, RequestEntityTooLarge) as error:
+        raise ProblemError(400, f"The multipart body cannot be read: {error}") from None
+    contents = [file.read() for file in files.poplist("file")]
+    contents += [text.encode() for text in form.poplist("file")]
+    if len(contents) != 1 or files:
+        detail = 'A multipart body needs exactly one file, in the part named "file".'
+        raise InputError(Fault(detail, "/file"))
+    query = MultiDict([*upload.query.items(), *form.items(multi=True)])
+    check_names(query, QUERY_NAMES)
+    return replace(upload, body=contents[0], content_type="", query=query.to_dict())

@@ -1,0 +1,28 @@
+"""Fetch a stored result, and write it in other formats."""
+
+import msgspec
+
+from service.tasks.context import TaskContext
+from solver.errors import NotAvailableError
+from solver.formats.report import result_csv, result_report
+from worker.store import Job, JobGoneError
+
+
+def stored(context: TaskContext, job: Job, exact: bool) -> bytes:
+    result = context.store.result(job, exact)
+    if result is None:
+        raise JobGoneError(job.id)
+    return result
+
+
+def written(context: TaskContext, job: Job, format: str, exact: bool) -> bytes:
+    write = result_csv if format == "csv" else result_report
+    return write(msgspec.json.decode(stored(context, job, exact))).encode()
+
+
+def basis(context: TaskContext, job: Job) -> bytes:
+    found = context.store.basis(job.id)
+    if found is None:
+        status = job.summary["status"] if job.summary else job.state
+        raise NotAvailableError(f"The solve ended as {status} without a basis.")
+    return found

@@ -1,0 +1,57 @@
+"""A job's model in any format, and the textbook views of it.
+
+The analyses are imported where they run, so that the API process starts without them.
+"""
+
+import msgspec
+
+from service.tasks import results
+from service.tasks.context import TaskContext
+from solver.errors import NotAvailableError
+from solver.formats.result_json import NO_EXACT_VALUES
+from solver.formats.write import model_document, write_model
+from solver.history.log import Stage
+from solver.warm_start import match_basis
+from worker.store import Job
+
+
+def model(context: TaskContext, job: Job, format: str, stage: str, exact: bool) -> bytes:
+    if stage == "original":
+        chosen = context.model(job)
+    else:
+        chosen = context.history(job).stage_model(Stage.PRESOLVED)
+        if exact and not job.has_exact:
+            raise NotAvailableError(NO_EXACT_VALUES)
+    if format == "json":
+        return msgspec.json.encode(model_document(chosen, exact))
+    return write_model(chosen, format).encode()
+
+
+def standard_form(context: TaskContext, job: Job, exact: bool) -> bytes:
+    from solver.analysis.standard_form import standard_form_document
+
+    return msgspec.json.encode(standard_form_document(context.model(job), exact))
+
+
+def dual(context: TaskContext, job: Job, format: str, exact: bool) -> bytes:
+    from solver.analysis.dual import dual_document, dual_model
+
+    if format == "json":
+        return msgspec.json.encode(dual_document(context.model(job), exact))
+    return write_model(dual_model(context.model(job)), format).encode()
+
+
+def basic_solutions(context: TaskContext, job: Job, exact: bool) -> bytes:
+    from solver.analysis.basic_solutions import basic_solutions_document
+
+    return msgspec.json.encode(basic_solutions_document(context.model(job), exact))
+
+
+def optimal_set(context: TaskContext, job: Job, exact: bool) -> bytes:
+    from solver.analysis.optimal_set import optimal_set_document
+
+    status = job.summary["status"] if job.summary else job.state
+    if status != "optimal":
+        raise NotAvailableError(f"There is no optimal set: the solve ended as {status}.")
+    codes, _ = match_basis(context.model(job), msgspec.json.decode(results.basis(context, job)))
+    return msgspec.json.encode(optimal_set_document(context.model(job), codes, exact))

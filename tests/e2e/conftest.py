@@ -1,0 +1,3 @@
+from tests.service.conftest import api
+
+__all__ = ["api"]
