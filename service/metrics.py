@@ -3,6 +3,7 @@
 The numbers live in Redis, so every API process gives the same ones, and restarts keep them.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 
 from prometheus_client import generate_latest
@@ -13,7 +14,6 @@ from prometheus_client.core import (
     Metric,
 )
 from prometheus_client.registry import Collector
-from prometheus_client.utils import floatToGoString
 
 from worker.store import Stats
 from worker.store.stats import Times
@@ -63,5 +63,5 @@ def _labelled(
 
 
 def _histogram(name: str, meaning: str, times: Times) -> Metric:
-    buckets = [(floatToGoString(end), count) for end, count in times.buckets]
+    buckets = [("+Inf" if math.isinf(end) else str(end), count) for end, count in times.buckets]
     return HistogramMetricFamily(f"simplexd_{name}", meaning, buckets, times.sum)

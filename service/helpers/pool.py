@@ -94,8 +94,16 @@ class HelperPool(Generic[C]):
         helper = self._reserve(subject, heavy)
         healthy = False
         try:
-            helper = helper or self._start()
-            outcome = helper.ask(task, self._time_limit)
+            if helper is not None:
+                try:
+                    outcome = helper.ask(task, self._time_limit)
+                except (EOFError, ConnectionError):
+                    # It may have died while idle. Tasks only read, so one more try is safe.
+                    self._end(helper)
+                    helper = None
+            if helper is None:
+                helper = self._start()
+                outcome = helper.ask(task, self._time_limit)
             healthy = True
         except TimeoutError:
             raise self._out_of_time() from None
@@ -119,9 +127,6 @@ class HelperPool(Generic[C]):
                 raise unavailable("Every helper process is busy (SIMPLEXD_API_HELPERS).", 5)
             self._busy += 1
             self._busy_heavy += heavy
-            for dead in [each for each in self._idle if each.process.poll() is not None]:
-                self._idle.remove(dead)
-                self._end(dead)
             if not self._idle:
                 return None
             chosen = next((each for each in self._idle if subject in each.subjects), self._idle[-1])

@@ -42,7 +42,7 @@ routes = Routes("events", "Follow a job as it runs.")
         200: gives("The stream. It closes after `end` or `deleted`.", also=[_MEDIA_TYPE]),
         204: gives("The client has had `end`, and should not reconnect."),
     },
-    errors=(404,),
+    errors=(404, 409, 413),
 )
 def get_events(query: Query, job_id: str) -> Response:
     """Stream a job's events.

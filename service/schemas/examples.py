@@ -53,7 +53,7 @@ RESULT: dict[str, Any] = {
 }
 
 _ID = "6f1c0a9e5b7d4c38a2e4f09b13d8c7a5"
-QUEUED_JOB = {
+QUEUED_JOB: dict[str, Any] = {
     "id": _ID,
     "name": "bakery",
     "state": "queued",
@@ -94,7 +94,45 @@ VALIDATION = {
     "size": _SIZE,
     "warnings": [],
 }
-TABLEAU: dict[str, Any] = {}
+_REASON = "y enters because -10 is the most negative entry of the objective row, and s2 leaves."
+TABLEAU = {
+    "index": 0,
+    "stage": "original",
+    "phase": 2,
+    "problem": "primal",
+    "shape": [2, 4],
+    "window": {"rows": [0, 2], "columns": [0, 4]},
+    "columns": ["x", "y", "s_flour", "s2"],
+    "is_basic": [False, False, True, True],
+    "basis": ["s_flour", "s2"],
+    "rows": [[2, 1, 1, 0], [1, 2, 0, 1]],
+    "rhs": [50, 70],
+    "objective_row": [-8, -10, 0, 0],
+    "objective_label": "z",
+    "objective_rhs": 0,
+    "objective": 0,
+    "infeasibility": 0,
+    "vertex": {"x": 0, "y": 0},
+    "feasible": True,
+    "pivot": {
+        "kind": "primal",
+        "entering": "y",
+        "leaving": "s2",
+        "row": 1,
+        "column": 1,
+        "element": 2,
+        "ratios": [50, 35],
+        "ratios_of": "rows",
+        "row_operations": ["R2 ← 1/2·R2", "R1 ← R1 − R2", "R0 ← R0 + 10·R2"],
+        "ties": {"entering": [], "leaving": []},
+        "degenerate": False,
+        "notes": [],
+        "reason": _REASON,
+    },
+    "status": None,
+    "proof_row": None,
+    "reason": _REASON,
+}
 _MISSPELT = 'Unknown parameter. Did you mean "limit"?'
 PROBLEM = {
     "type": "about:blank",

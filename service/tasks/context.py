@@ -1,12 +1,11 @@
 """What tasks work with: the settings, the store, and the jobs opened lately."""
 
 import contextlib
+import importlib
 import resource
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from solver.errors import NotAvailableError
-from solver.formats.result_json import NO_EXACT_VALUES
 from solver.model import Model
 from worker.settings import Settings
 from worker.store import HistoryChangedError, Job, JobGoneError, Store
@@ -17,6 +16,7 @@ if TYPE_CHECKING:
 # Jobs stay open up to this count and this many stored model bytes. The latest always does.
 _OPEN_JOBS = 8
 _OPEN_BYTES = 32 * 2**20
+_PRELOADED = ("service.tasks.intake", "solver.history.history", "solver.history.revised_replay")
 
 
 @dataclass
@@ -39,11 +39,8 @@ class TaskContext:
     def model(self, job: Job) -> Model:
         return self._opened(job).model
 
-    def history(self, job: Job, exact: bool = False) -> "History":
-        """Return the history of the attempt that `job` shows, with at least its steps.
-
-        With `exact`, refuse one that has no exact values.
-        """
+    def history(self, job: Job) -> "History":
+        """Return the history of the attempt that `job` shows, with at least its steps."""
         from solver.history.history import History
 
         opened = self._opened(job)
@@ -53,8 +50,6 @@ class TaskContext:
             log = self.store.log(job.id, opened.model)
             self._check_attempt(job)
             opened.history, opened.version = History(opened.model, log), version
-        if exact and opened.history.tableau_count and not (job.has_exact or opened.history.exact):
-            raise NotAvailableError(NO_EXACT_VALUES)
         return opened.history
 
     def rest(self) -> None:
@@ -84,7 +79,7 @@ def helper_context(settings: Settings) -> TaskContext:
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_DATA, (settings.job_memory, settings.job_memory))
     # Loaded now, so that the first request does not wait for them.
-    import service.tasks.intake
-    import service.tasks.tableaus  # noqa: F401
+    for module in _PRELOADED:
+        importlib.import_module(module)
 
     return TaskContext(settings, Store(settings))

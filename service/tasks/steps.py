@@ -19,7 +19,7 @@ PIECE_SECONDS = 0.25
 
 
 def page(context: TaskContext, job: Job, start: int, limit: int, exact: bool) -> bytes:
-    total = context.history(job, exact).step_count
+    total = context.history(job).step_count
     found = list(_described(context, job, range(start, total)[:limit], exact, PAGE_SECONDS))
     following = start + len(found)
     return msgspec.json.encode(
@@ -29,7 +29,7 @@ def page(context: TaskContext, job: Job, start: int, limit: int, exact: bool) ->
 
 def events(context: TaskContext, job: Job, start: int, exact: bool) -> tuple[bytes, int]:
     """Return some `step` events from `start` on, and the index of the step after them."""
-    total = context.history(job, exact).step_count
+    total = context.history(job).step_count
     written = [
         event("step", job.attempts, step["index"] + 1, step)
         for step in _described(context, job, range(start, total), exact, PIECE_SECONDS)

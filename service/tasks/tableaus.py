@@ -48,7 +48,7 @@ class View:
 
 def one(context: TaskContext, job: Job, k: int | None, view: View) -> bytes:
     """Write tableau k, or with None the last."""
-    history = context.history(job, view.exact)
+    history = context.history(job)
     k = _existing(history, job, k)
     _check_size(context, job, history, k, view)
     written = _write(history.tableau(k, view.rows, view.columns, exact=view.exact), view)
@@ -56,7 +56,7 @@ def one(context: TaskContext, job: Job, k: int | None, view: View) -> bytes:
 
 
 def page(context: TaskContext, job: Job, start: int, limit: int, view: View) -> bytes:
-    history = context.history(job, view.exact)
+    history = context.history(job)
     total = history.tableau_count
     found = list(_written(context, job, range(start, total)[:limit], view, PAGE_SECONDS))
     following = start + len(found)
@@ -71,7 +71,7 @@ def page(context: TaskContext, job: Job, start: int, limit: int, view: View) -> 
 
 def plan_stream(context: TaskContext, job: Job, start: int, limit: int | None, view: View) -> range:
     """Return the tableaus to stream, refusing now what could not be refused half-way."""
-    history = context.history(job, view.exact)
+    history = context.history(job)
     wanted = range(start, history.tableau_count)[:limit]
     # The shape changes only between stages or phases, so one of the two ends is the largest.
     for k in (*wanted[:1], *wanted[-1:]):
@@ -129,7 +129,9 @@ def _write(tableau: Tableau, view: View) -> bytes:
     from solver.history import render
 
     if view.rendered:
-        return render.render_one(tableau, view.format, view.layout).encode()
+        return render.render_one(
+            tableau, view.format, view.layout, view.numbers == "float"
+        ).encode()
     ending = b"\n" if view.format == "ndjson" else b""
     return msgspec.json.encode(tableau_document(tableau, view.exact)) + ending
 

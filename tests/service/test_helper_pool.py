@@ -86,7 +86,6 @@ def test_a_process_that_dies_costs_only_its_own_request(pool):
     assert "Retry-After" in caught.value.headers
     idle = psutil.Process(pool.lane().run(pid))
     idle.kill()
-    until(lambda: is_gone(idle) and idle.num_threads() == 1)
     assert pool.lane().run(pid) != idle.pid
 
 

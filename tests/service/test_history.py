@@ -120,13 +120,20 @@ def test_a_latex_history_in_many_pieces_is_one_document(api, cube):
     "part", ["", "/result", "/iterations", "/tableaus", "/tableaus/0", "/events"]
 )
 def test_a_float_solve_has_no_exact_numbers_and_says_how_to_get_them(api, revised, part):
-    assert '"exact": true' in problem(api.get(f"{revised}{part}?numbers=exact"), 409)["detail"]
+    assert (
+        '"method": "tableau"' in problem(api.get(f"{revised}{part}?numbers=exact"), 409)["detail"]
+    )
 
 
-def test_an_exact_revised_solve_has_an_exact_last_tableau(api):
+def test_the_exact_option_gives_an_exact_result_of_steps_made_in_doubles(api):
     job = api.solve(with_options(BAKERY, method="revised", exact=True), numbers="exact")
-    last = api.fetch(job["links"]["tableaus"] + "/last", numbers="exact")
-    assert job["result"]["objective"] == last["objective"] == "380"
+    assert job["result"]["objective"] == "380"
+    problem(api.get(job["links"]["iterations"] + "?numbers=exact"), 409)
+
+
+def test_a_rendered_tableau_has_fractions_unless_decimals_are_asked_for(api, bakery):
+    assert "2/3" in api.get(f"{bakery}/tableaus/last?format=text").text
+    assert "0.66" in api.get(f"{bakery}/tableaus/last?format=text&numbers=float").text
 
 
 def test_a_name_is_found_in_a_tableau(api, bakery):
