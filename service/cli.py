@@ -1,5 +1,6 @@
 """The `simplexd` command. Each subcommand imports only what it needs, so that it starts quickly."""
 
+import gc
 import logging
 import os
 import socket
@@ -110,6 +111,8 @@ def worker(concurrency: int | None, check: bool) -> None:
     if check:
         _check_worker(settings)
         return
+    # Starting up makes a million objects and no garbage. The supervisor turns this back on.
+    gc.disable()
     from worker.supervisor import Supervisor
 
     Supervisor(replace(settings, concurrency=concurrency or settings.concurrency)).run()

@@ -3,9 +3,11 @@
 It listens on no port. Its socket and its files are in a folder that only their owner can enter.
 """
 
+import contextlib
 import fcntl
 import re
 import shutil
+import socket
 import tempfile
 from pathlib import Path
 
@@ -64,6 +66,15 @@ class EmbeddedRedis:
             "logfile": "server.log",
         }
         return [self._binary, *(word for n, v in options.items() for word in (f"--{n}", v))]
+
+    def answers(self) -> bool:
+        """Tell whether the server has loaded its data."""
+        with socket.socket(socket.AF_UNIX) as client, contextlib.suppress(OSError):
+            client.settimeout(1)
+            client.connect(str(self._socket))
+            client.sendall(b"PING\r\n")
+            return client.recv(16).startswith(b"+PONG")
+        return False
 
     def last_words(self) -> str:
         log = self.folder / "server.log"

@@ -14,9 +14,8 @@ from service.launcher_address import answers, free_port, local_url
 from service.launcher_role import Role
 from worker.processes import StopRequest
 from worker.settings import Settings
-from worker.store import Store, UnavailableError
 
-_TICK = 0.05
+_TICK = 0.1
 _STOP_PATIENCE = 6.0
 # Before the service has ever been ready, this many deaths in a row are a fault in its set-up.
 _FAILED_STARTS = 3
@@ -52,14 +51,14 @@ def launch(settings: Settings, host: str, port: int, workers: int) -> None:
         cleanup.callback(_stop, servers)
         cleanup.callback(_stop, programs)
 
-        store, ready = Store(settings), False
+        ready = False
         while not stop.made:
             for role in (*servers, *programs):
                 role.tend()
                 if not ready and role.early_deaths >= _FAILED_STARTS:
                     said = embedded.last_words() if embedded and role in servers else ""
                     raise click.ClickException(f"The {role.name} does not start.\n{said}".strip())
-            if not ready and _store_is_ready(store, workers > 0) and answers(host, port):
+            if not ready and _is_ready(host, port, workers, embedded):
                 ready = True
                 _greet(settings, local_url(host, port), embedded)
             time.sleep(_TICK)
@@ -87,11 +86,10 @@ def _own_role(settings: Settings, name: str, *arguments: str) -> Role:
     return Role(name, command, 1.5 * settings.lease, env=environment)
 
 
-def _store_is_ready(store: Store, needs_worker: bool) -> bool:
-    try:
-        return bool(store.workers()) or not needs_worker
-    except UnavailableError:
-        return False
+def _is_ready(host: str, port: int, workers: int, embedded: EmbeddedRedis | None) -> bool:
+    if workers:
+        return answers(host, port, "/readyz")
+    return (embedded is None or embedded.answers()) and answers(host, port, "/healthz")
 
 
 def _stop(roles: list[Role]) -> None:

@@ -1,7 +1,6 @@
 """The address that the API listens on: whether it is free, and how to reach it."""
 
 import errno
-import http.client
 import socket
 import time
 
@@ -35,11 +34,14 @@ def local_url(host: str, port: int) -> str:
     return f"http://[{name}]:{port}" if ":" in name else f"http://{name}:{port}"
 
 
-def answers(host: str, port: int) -> bool:
+def answers(host: str, port: int, path: str) -> bool:
     """Tell whether our API is serving there."""
+    # It imports ssl, which the API process must not do before gevent has patched it.
+    import http.client
+
     connection = http.client.HTTPConnection(_reachable(host), port, timeout=1)
     try:
-        connection.request("GET", "/healthz")
+        connection.request("GET", path)
         return connection.getresponse().status < 500
     except (OSError, http.client.HTTPException):
         return False

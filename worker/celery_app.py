@@ -4,6 +4,7 @@ Each process is a whole Celery worker with the solo pool. It takes a message onl
 and its supervisor can kill and replace it at any moment without Celery's pool having to notice.
 """
 
+import importlib
 import logging
 import os
 import resource
@@ -17,6 +18,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from celery import Celery
 from celery.worker import state as worker_state
 from celery.worker.consumer import Consumer
+from kombu.utils.imports import symbol_by_name
 
 from worker.desk import Desk
 from worker.settings import Settings
@@ -30,6 +32,17 @@ logger = logging.getLogger(__name__)
 RETIRE = signal.SIGUSR1
 # A process that a job has grown by this much is replaced, which returns the memory to the system.
 _RETIRE_GROWTH = 128 << 20
+
+
+def import_ahead() -> None:
+    """Import what a starting Celery worker would, so that a forked one is at work at once."""
+    app = Celery(set_as_current=False, fixups=[])
+    controller: Any = app.WorkController
+    for step in (*controller.Blueprint.default_steps, *Consumer.Blueprint.default_steps):
+        symbol_by_name(step)
+    for part in ("app.amqp", "app.control", "app.trace", "concurrency.solo", "worker.strategy"):
+        importlib.import_module(f"celery.{part}")
+    importlib.import_module("kombu.transport.redis")
 
 
 def create_app(redis_url: str) -> Celery:

@@ -4,6 +4,7 @@ It solves nothing itself, so it stays responsive whatever the jobs do.
 """
 
 import contextlib
+import gc
 import logging
 import os
 import secrets
@@ -12,6 +13,7 @@ import time
 from collections import deque
 
 from worker.aftermath import settle
+from worker.celery_app import import_ahead
 from worker.child import Child
 from worker.engine import Preparation
 from worker.processes import StopRequest
@@ -48,6 +50,9 @@ class Supervisor:
         stop = StopRequest()
         try:
             self._engine.start()
+            import_ahead()
+            gc.freeze()
+            gc.enable()
             logger.info("worker started", extra={"worker": self._id, "slots": len(self._slots)})
             while not stop.made:
                 self._tend_processes()

@@ -225,7 +225,9 @@ def test_sigterm_hands_jobs_back_and_sigkill_leaves_them_to_the_next_worker():
 
 
 def test_a_frozen_worker_loses_its_job_and_writes_nothing_when_it_wakes(bench):
-    job = bench.store.accept(OWNER, new_job(bench.settings, klee_minty(15), options={"method": "tableau"}))
+    job = bench.store.accept(
+        OWNER, new_job(bench.settings, klee_minty(15), options={"method": "tableau"})
+    )
     under_way(bench.store, job)
     frozen = family(bench.worker.process)
     signal_all(frozen, signal.SIGSTOP)
