@@ -175,20 +175,16 @@ class _Reader:
         name = self._accept("label")
         columns, values, constant = self._expression()
         relation = self._relation()
-        if columns:
+        if columns or not self._terms_follow():
             lower, upper = _interval(relation, self._side())
-        else:  # A number comes first: "2 <= x + y <= 5", or "0 >= -1".
+        else:  # A number comes first, as in "2 <= x + y <= 5".
             lower, upper = _interval(relation.translate(_MIRROR), file_bound(constant))
-            columns, values, constant = (
-                self._expression() if self._terms_follow() else ([], [], self._side())
-            )
-            if columns and self._token.kind == "relation":
+            columns, values, constant = self._expression()
+            if self._token.kind == "relation":
                 other = _interval(self._relation(), self._side())
                 lower, upper = max(lower, other[0]), min(upper, other[1])
         if not abs(constant) < inf:
-            if columns:
-                raise UnreadableError(self._draft.place("A constant among terms must be finite."))
-            lower, upper, constant = -inf, inf, 0.0
+            raise UnreadableError(self._draft.place("A constant among terms must be finite."))
         if constant:
             lower, upper = total(lower, negated(constant)), total(upper, negated(constant))
         self._draft.add_entries(self._draft.add_row(name, lower, upper), columns, values)
@@ -226,7 +222,9 @@ class _Reader:
 
 
 _MIRROR = str.maketrans("<>", "><")
-_TERM_AHEAD = re.compile(r"[-+ \t]*+(?:[0-9.]++(?:[eE][+-]?[0-9]++)?[ \t*]*+)?+[^\s0-9+\-\\]")
+_TERM_AHEAD = re.compile(
+    r"[-+ \t]*+(?!(?i:inf(?:inity)?)\b)(?:[0-9.]++(?:[eE][+-]?[0-9]++)?[ \t*]*+)?+[^\s0-9+\-\\]"
+)
 
 
 def _interval(relation: str, side: float) -> tuple[float, float]:

@@ -184,7 +184,7 @@ class Draft:
             given_slacks=self.slacks,
             written={part: numbers for part, numbers in written.items() if numbers},
             name=self.name,
-            **arrays,  # type: ignore[misc]
+            **arrays,
         )
         return Reading(model, tuple(self.warnings), format)
 

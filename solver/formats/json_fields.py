@@ -33,7 +33,13 @@ def kind_of(value: Any) -> str:
         return {None: "null", True: "true", False: "false"}[value]
     if isinstance(value, str):
         return f"the string {shown(value)}"
-    return {dict: "an object", list: "a list"}.get(type(value), "a number")
+    return (
+        "an object"
+        if isinstance(value, dict)
+        else "a list"
+        if isinstance(value, list)
+        else "a number"
+    )
 
 
 def nearest(word: str, known: Sequence[str]) -> str:
@@ -99,10 +105,9 @@ def each_named(read: Any, members: Any, what: str) -> dict[str, Any]:
     try:
         return dict(zip(members, each(read, list(members.values())), strict=True))
     except ValidationError as error:
+        assert isinstance(error.messages, dict)
         keys = list(members)
-        raise ValidationError(
-            {keys[at]: fault for at, fault in error.messages_dict.items()}
-        ) from None  # type: ignore[call-overload]
+        raise ValidationError({keys[at]: fault for at, fault in error.messages.items()}) from None
 
 
 def read_name(value: Any) -> str:
@@ -130,7 +135,7 @@ def read_indices(values: Any) -> np.ndarray:
 class Read(fields.Field[Any]):
     """A field that a function reads. `shape` is its JSON Schema, for the OpenAPI document."""
 
-    default_error_messages: ClassVar[dict[str, str]] = {  # type: ignore[misc]
+    default_error_messages = {  # noqa: RUF012
         "required": "This field is required.",
         "null": "This field cannot be null.",
     }
@@ -149,11 +154,11 @@ class Read(fields.Field[Any]):
 
 def choice(spellings: Mapping[str, Any], about: str, required: bool = False) -> Read:
     """One of some words, in any case. The first spelling of each value is the documented one."""
-    words = list({value: word for word, value in reversed(spellings.items())}.values())
+    words = list({value: word for word, value in reversed(list(spellings.items()))}.values())
     words.sort(key=list(spellings).index)
 
     def read(value: Any) -> Any:
-        word = value.strip().lower() if isinstance(value, str) else None
+        word = value.strip().lower() if isinstance(value, str) else ""
         if word in ("<", ">") and "<=" in spellings:
             raise ValidationError(
                 f'"{word}" is strict, and a linear program has no strict inequalities. Use "{word}=".'

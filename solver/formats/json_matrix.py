@@ -76,7 +76,9 @@ def _read_matrix(value: Any) -> _Matrix:
     if not isinstance(value, list):
         raise ValidationError(f"Expected a list of rows or a sparse matrix, not {kind_of(value)}.")
     lines = each(read_numbers, counted(value, "rows"))
-    row, column, data = [], [], []
+    row: list[int] = []
+    column: list[int] = []
+    data: list[float] = []
     for at, line in enumerate(lines):
         if len(line) != len(lines[0]):
             raise ValidationError(

@@ -68,6 +68,8 @@ class _Reader:
         self._in_integers = False
         self._given_lower: set[int] = set()
         self._given_upper: set[int] = set()
+        self._later_bounds: list[tuple[int, float | None, float | None]] = []
+        self._later_values: dict[str, dict[int, float]] = {"RHS": {}, "RANGES": {}}
         self._sets: dict[str, dict[str, None]] = {"RHS": {}, "RANGES": {}, "BOUNDS": {}}
         self._sections: dict[str, Callable[[list[str]], None]] = {
             "NAME": self._misplaced,
@@ -230,11 +232,10 @@ class _Reader:
         elif len(fields) == 1:
             raise self._error(f"{shown(fields[0])} is no section, and has no row and value.")
         named = len(fields) & 1
-        in_later_set = named and self._is_later_set(section, fields[0])
+        if named and self._is_later_set(section, fields[0]):
+            values = self._later_values[section]
         for at in range(named, len(fields), 2):
             row, value = self._row_named(fields[at]), self._side(fields[at + 1])
-            if row in values and in_later_set:
-                continue
             if row in values and row != _DROPPED:
                 self._warn_once(f"A row is given twice in {section}. The last value counts.")
             if isinf(value) and section == "RHS" and row != _DROPPED:
@@ -270,16 +271,44 @@ class _Reader:
             value = self._side(fields[-1])
             lower = None if kind in ("UP", "UI") else value
             upper = None if kind in ("LO", "LI") else value
+        if kind in ("BV", "LI", "UI"):
+            draft.mark_integer(column)
+        draft.check_sides(-inf if lower is None else lower, inf if upper is None else upper)
         if in_later_set:
-            lower = None if column in self._given_lower else lower
-            upper = None if column in self._given_upper else upper
-        draft.set_bounds(column, lower, upper)
+            self._later_bounds.append((column, lower, upper))
+        else:
+            self._set_bounds(column, lower, upper)
+
+    def _set_bounds(self, column: int, lower: float | None, upper: float | None) -> None:
+        self._draft.set_bounds(column, lower, upper)
         if lower is not None:
             self._given_lower.add(column)
         if upper is not None:
             self._given_upper.add(column)
-        if kind in ("BV", "LI", "UI"):
-            draft.mark_integer(column)
+
+    def _settle_later_sets(self) -> None:
+        """Sets that give the same thing twice are alternatives. Others are one set under many names."""
+        overlapping = set()
+        if any(
+            (lower is not None and column in self._given_lower)
+            or (upper is not None and column in self._given_upper)
+            for column, lower, upper in self._later_bounds
+        ):
+            overlapping.add("BOUNDS")
+        else:
+            for bounds in self._later_bounds:
+                self._set_bounds(*bounds)
+        for section, values in (("RHS", self._sides), ("RANGES", self._ranges)):
+            if self._later_values[section].keys() & values.keys() - {_DROPPED}:
+                overlapping.add(section)
+            else:
+                values.update(self._later_values[section])
+        for section, names in self._sets.items():
+            if len(names) > 1:
+                used = (
+                    "They overlap, so only the first was" if section in overlapping else "All were"
+                )
+                self._draft.warnings.append(f"{section} has {len(names)} sets. {used} applied.")
 
     def _is_later_set(self, section: str, name: str) -> bool:
         self._sets[section][name] = None
@@ -293,15 +322,11 @@ class _Reader:
         draft = self._draft
         if self._objective_name is not None and not self._has_objective:
             raise self._error(f"OBJNAME names {shown(self._objective_name)}, which is no N row.")
+        self._settle_later_sets()
         draft.constant = negated(self._sides.get(_OBJECTIVE, 0.0))
         for row, kind in enumerate(self._kinds):
             sides = _sides(kind, self._sides.get(row, 0.0), self._ranges.get(row))
             draft.row_lower[row], draft.row_upper[row] = sides
-        for section, names in self._sets.items():
-            if len(names) > 1:
-                draft.warnings.append(
-                    f"{section} has {len(names)} sets. All were applied; where they differ, the first."
-                )
         if dropped := [name for name, row in self._rows.items() if row == _DROPPED]:
             draft.warnings.append(f"Further N rows were left out: {listed(dropped, len(dropped))}.")
         if binaries := draft.integers - self._given_lower - self._given_upper:

@@ -6,7 +6,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-_NUMBER = re.compile(r"-?(?:[0-9.]+(?:e[+-]?[0-9]+)?(?:/[0-9]+)?|inf)")
+# A number, or the label of an objective row.
+_HARMLESS = re.compile(r"-?(?:[0-9.]+(?:e[+-]?[0-9]+)?(?:/[0-9]+)?|inf|z|w)")
 
 
 def width(text: str) -> int:
@@ -34,7 +35,7 @@ def csv_text(rows: Iterable[Sequence[str]]) -> str:
     """A spreadsheet would run a cell that starts like a formula, so such a cell gets a leading '."""
 
     def inert(cell: str) -> str:
-        risky = cell.lstrip()[:1] in ("=", "+", "-", "@") and not _NUMBER.fullmatch(cell)
+        risky = cell.lstrip()[:1] in ("=", "+", "-", "@") and not _HARMLESS.fullmatch(cell)
         return f"'{cell}" if risky else cell
 
     text = io.StringIO()

@@ -19,7 +19,7 @@ from solver.formats.text_statements import (
     statements,
     take_label,
 )
-from solver.formats.text_terms import Linear, TermReader
+from solver.formats.text_terms import INFINITY, Linear, TermReader
 from solver.formats.text_tokens import Source, Token
 from solver.limits import Limits
 from solver.numbers import Number
@@ -202,7 +202,10 @@ class _Reader:
             raise self._source.error(
                 'Two comparisons must go one way, as in "1 <= x <= 4".', relations[-1]
             )
-        subject = int(len(marks) == 2 or not any(token.is_name for token in parts[0]))
+        has_names = [
+            any(token.is_name and token.word not in INFINITY for token in part) for part in parts
+        ]
+        subject = int(len(marks) == 2 or (has_names[1] and not has_names[0]))
         names = [token for token in parts[subject] if token.word not in (",", "and")]
         is_list = len(names) < len(parts[subject]) or (len(names) == 1 and names[0].is_name)
         limits = []

@@ -22,6 +22,10 @@ def has_relation(statement: Statement) -> bool:
     return any(token.kind == "relation" for token in statement)
 
 
+def _is_complete(piece: Statement) -> bool:
+    return has_relation(piece) or any(token.word in DECLARATIONS for token in piece)
+
+
 def is_heading(statement: Statement) -> bool:
     return statement[0].kind == "subject" or (len(statement) == 1 and statement[0].word in HEADINGS)
 
@@ -39,10 +43,10 @@ def statements(source: Source) -> list[Statement]:
         for piece in _split_headings(line):
             if joined and _continues(joined[-1], related, piece):
                 joined[-1] += piece
-                related = related or has_relation(piece)
+                related = related or _is_complete(piece)
             else:
                 joined.append(piece)
-                related = has_relation(piece)
+                related = _is_complete(piece)
     return [part for statement in joined for part in _split_at_commas(statement)]
 
 
@@ -91,11 +95,13 @@ def _continues(open_statement: Statement, related: bool, piece: Statement) -> bo
         return False
     if last.kind == "relation" or last.word in (*_CONTINUES, ":"):
         return True
+    # A line that starts with a sign may be the first of a new constraint.
+    starts_another = has_relation(piece) or piece[-1].word in _CONTINUES
     if opens_objective(open_statement):
-        return len(open_statement) == 1 or (piece[0].word in ("+", "-") and not has_relation(piece))
+        return len(open_statement) == 1 or (piece[0].word in ("+", "-") and not starts_another)
     if piece[0].kind == "relation":
         return True
-    return piece[0].word in ("+", "-") and not (related and has_relation(piece))
+    return piece[0].word in ("+", "-") and not (related and starts_another)
 
 
 def _split_at_commas(statement: Statement) -> Iterator[Statement]:

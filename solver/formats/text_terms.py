@@ -14,7 +14,7 @@ from solver.formats.text_tokens import Source, Token
 from solver.limits import Limits
 from solver.numbers import Number
 
-_INFINITY = ("inf", "infinity", "∞")
+INFINITY = ("inf", "infinity", "∞")
 _LIKE_A_TERM = re.compile(r"[0-9.]+([eE])([+-]?[0-9]+)")
 
 
@@ -49,7 +49,7 @@ class TermReader:
         """`near` takes the blame if there is nothing. `has_terms` says that variables belong here."""
         if not tokens:
             raise self._source.error(f"There is nothing on one side of {shown(near.text)}.", near)
-        if tokens[-1].word in _INFINITY and [t.word for t in tokens[:-1]] in ([], ["+"], ["-"]):
+        if tokens[-1].word in INFINITY and [t.word for t in tokens[:-1]] in ([], ["+"], ["-"]):
             return Linear(constant=-inf if tokens[0].word == "-" else inf)
         self._tokens, self._at = tokens, 0
         linear = self._sum(0)
@@ -135,7 +135,7 @@ class TermReader:
 
     def _factor(self, depth: int) -> Linear:
         token = self._peek()
-        if token.word in _INFINITY:
+        if token.word in INFINITY:
             raise self._source.error("Infinity can only be a whole side of a comparison.", token)
         if not (token.is_name or token.kind == "number" or token.word == "("):
             raise self._unexpected()

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from itertools import pairwise
 from math import isinf
 
 import numpy as np
@@ -44,7 +45,7 @@ def rows_of(model: Model, fractions: bool) -> Iterator[list[tuple[int, str]]]:
     columns = np.repeat(np.arange(model.columns), np.diff(model.start))[order].tolist()
     ends = np.searchsorted(model.index[order], np.arange(model.rows + 1)).tolist()
     places = order.tolist()
-    for first, last in zip(ends, ends[1:], strict=False):
+    for first, last in pairwise(ends):
         yield [(columns[k], texts[places[k]]) for k in range(first, last)]
 
 

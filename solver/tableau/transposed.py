@@ -48,7 +48,8 @@ def primal_answer(
     if found.farkas is None:
         return Answer(status=found.status, exact=True)
     # An infeasible dual gives an improving ray, but no point for it to start from.
-    written = {part: numbers for part, numbers in model.written.items() if part != "cost"}
+    written = dict(model.written)
+    written.pop("cost", None)
     feasible = solve_aside(replace(model, cost=np.zeros(model.columns), written=written))
     if feasible.status is not Status.OPTIMAL:
         return replace(feasible, objective=None)

@@ -1,0 +1,82 @@
+"""`simplexd solve`: one model, solved in this process or on a service."""
+
+import json
+import sys
+from typing import IO, Any
+
+import click
+
+from service.solve_command.local import LocalJob
+from service.solve_command.progress import progress_line
+from service.solve_command.remote import RemoteJob, ServiceError
+from solver.errors import InputError, NotAvailableError
+from solver.formats.json_request import FORMATS
+from solver.formats.report import result_report
+from solver.history import render
+from solver.options import Method, PivotRule
+
+_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
+_EXIT_CODES = {"optimal": 0, "infeasible": 3, "unbounded": 4}
+_NO_VERDICT = 5
+
+
+@click.command()
+@click.argument("file", type=click.File("rb"), default="-")
+@click.option("--steps", is_flag=True, help="Show every tableau.")
+@click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+@click.option("--url", help="Solve on the service at this address.")
+@click.option("--api-key", envvar="SIMPLEXD_API_KEY", help="For --url.  [env: SIMPLEXD_API_KEY]")
+@click.option("--numbers", type=click.Choice(["exact", "float"]), help="Fractions or decimals.")
+@click.option("--layout", type=click.Choice(render.LAYOUTS), default="bottom", help="For --steps.")
+@click.option("--format", type=click.Choice(FORMATS), help="By default it is detected.")
+@click.option("--method", type=click.Choice([method.value for method in Method]))
+@click.option("--pivot-rule", type=click.Choice([rule.value for rule in PivotRule]))
+@click.option("--pivots", metavar="IN:OUT,…", help="Pivots to make first.")
+@click.option("--presolve/--no-presolve", default=None, help="For the revised engine.")
+@click.option("--time-limit", type=float, metavar="SECONDS")
+@click.option("--iteration-limit", type=int, metavar="STEPS")
+@click.option("--exact", is_flag=True, default=None, help="Prove the answer in fractions.")
+@click.option("--sensitivity", is_flag=True, default=None, help="Add ranges.")
+@click.option("--conflict", is_flag=True, default=None, help="Say why a model is infeasible.")
+@click.option("--relax-integrality", is_flag=True, default=None, help="Ignore integrality.")
+@click.option("--sense", type=click.Choice(["min", "max"]), help="Override the file's sense.")
+def solve(
+    file: IO[bytes],
+    steps: bool,
+    as_json: bool,
+    url: str | None,
+    api_key: str | None,
+    numbers: str | None,
+    layout: str,
+    **options: Any,
+) -> None:
+    """Solve the model in FILE, or on standard input.
+
+    Exit codes: 0 optimal, 3 infeasible, 4 unbounded, 5 stopped at a limit or imprecise,
+    2 bad input, 1 any other failure, 130 interrupted.
+    """
+    if file.isatty():
+        click.echo("Type the model, then Ctrl-D on a line of its own.", err=True)
+    query = {name: str(value) for name, value in options.items() if value is not None}
+    job = RemoteJob(url, api_key) if url else LocalJob(keep_log=steps)
+    try:
+        with progress_line() as show:
+            job.run(file.read(), query, show)
+        exact = numbers == "exact" or (numbers is None and not as_json and job.has_exact)
+        result = job.result(exact)
+        if steps and as_json:
+            result["tableaus"] = list(job.tableaus(exact))
+        elif steps:
+            for text in job.rendered(layout, decimals=numbers == "float"):
+                click.echo(text, nl=False)
+        click.echo(json.dumps(result) if as_json else result_report(result), nl=as_json)
+    except InputError as error:
+        for fault in error.faults:
+            click.echo(f"{click.format_filename(getattr(file, 'name', '-'))}: {fault}", err=True)
+        sys.exit(_BAD_INPUT)
+    except (ServiceError, NotAvailableError) as error:
+        click.echo(f"Error: {error}", err=True)
+        sys.exit(_FAILED)
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+    sys.exit(_EXIT_CODES.get(result["status"], _NO_VERDICT))

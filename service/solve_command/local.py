@@ -1,0 +1,88 @@
+"""Solve in this process, with no server."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from service.solve_command.progress import Show, describe
+from solver import History, InputError, MemoryLog, NotAvailableError, Tableau, auto, render, solve
+from solver.errors import Fault
+from solver.formats.result_json import result_document
+from solver.formats.submission import Submission, read_submission
+from solver.history.log import Steps
+from solver.history.tableau import tableau_document
+from solver.limits import Limits
+from solver.options import Method
+from solver.revised import warm
+from solver.tableau.engine import check_size
+from worker.settings import Settings, SettingsError
+
+
+class _Log(MemoryLog):
+    def __init__(self, show: Show, keep: bool) -> None:
+        super().__init__()
+        self._show, self._keep = show, keep
+
+    def record(self, steps: Steps) -> None:
+        if self._keep:
+            super().record(steps)
+        measures = {key: float(steps.table[key][-1]) for key in ("objective", "infeasibility")}
+        self._show(describe({"iterations": steps.first + len(steps), **measures}))
+
+
+class LocalJob:
+    def __init__(self, keep_log: bool) -> None:
+        self._keep_log = keep_log
+
+    def run(self, body: bytes, query: Mapping[str, str], show: Show) -> None:
+        self._limits = _limits()
+        submission = read_submission(body, query, self._limits)
+        if submission.warm_start_job is not None:
+            detail = "A warm start from a job needs --url. Give its basis instead."
+            raise InputError(Fault(detail, "/options/warm_start/job"))
+        check_size(submission.model, submission.options, self._limits)
+        if _needs_revised_engine(submission):
+            # Done first, so that it counts neither in the solve's seconds nor against its limit.
+            show("Loading the engine" if warm.is_compiled() else "Compiling the engine, once")
+            warm.warm_up()
+        show("Solving")
+        self._log = _Log(show, self._keep_log)
+        result = solve(submission.model, submission.options, self._log)
+        self._result = replace(result, warnings=(*submission.warnings, *result.warnings))
+
+    @property
+    def has_exact(self) -> bool:
+        return self._result.exact
+
+    def result(self, exact: bool) -> dict[str, Any]:
+        return result_document(self._result, exact)
+
+    def tableaus(self, exact: bool) -> Iterator[dict[str, Any]]:
+        return (tableau_document(tableau, exact) for tableau in self._walk(exact))
+
+    def rendered(self, layout: str, decimals: bool) -> Iterator[str]:
+        return render(self._walk(exact=False), "text", layout, decimals)
+
+    def _walk(self, exact: bool) -> Iterator[Tableau]:
+        history = History(self._result.model, self._log)
+        rows, columns = history.shape(history.tableau_count - 1)
+        if rows * columns > self._limits.tableau_cells:
+            raise NotAvailableError(
+                f"A tableau of {rows:,} × {columns:,} has more cells than "
+                f"{self._limits.describe('tableau_cells')}. A service can show windows of it."
+            )
+        return history.walk(exact=exact)
+
+
+def _limits() -> Limits:
+    try:
+        return Settings.from_environment().limits
+    except SettingsError as error:
+        raise NotAvailableError(str(error)) from None
+
+
+def _needs_revised_engine(submission: Submission) -> bool:
+    options = submission.options
+    if options.method is Method.AUTO:
+        return not options.pivots and not auto.suits_tableau(submission.model)
+    return options.method is Method.REVISED

@@ -1,0 +1,102 @@
+"""Solve on a service, through its public API."""
+
+import contextlib
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import requests
+
+from service.solve_command.progress import Show, describe
+from solver.errors import Fault, InputError
+
+# To connect, and to hear anything: reading a large model takes the service a while.
+_TIMEOUT = (10, 300)
+
+
+class ServiceError(Exception):
+    """The service cannot be reached, refuses, or did not finish the job."""
+
+
+class RemoteJob:
+    def __init__(self, url: str, api_key: str | None) -> None:
+        self._url = (url if "://" in url else f"http://{url}").rstrip("/")
+        self._session = requests.Session()
+        if api_key:
+            self._session.headers["Authorization"] = f"Bearer {api_key}"
+        self._job: dict[str, Any] = {}
+
+    def run(self, body: bytes, query: Mapping[str, str], show: Show) -> None:
+        show("Sending")
+        self._job = self._json("POST", "", params=query, data=body)
+        try:
+            while self._job["state"] in ("queued", "running"):
+                progress = self._job.get("progress")
+                show(describe(progress) if progress else self._job["state"].title())
+                self._job = self._json("GET", self._path, params={"wait": 1, "result": "false"})
+        except KeyboardInterrupt:
+            with contextlib.suppress(ServiceError):
+                self._request("POST", f"{self._path}/cancel")
+            raise
+        if self._job["state"] != "succeeded":
+            cause = (self._job.get("error") or {}).get("detail", "")
+            raise ServiceError(f"Job {self._job['id']} {self._job['state']}. {cause}".strip())
+
+    @property
+    def has_exact(self) -> bool:
+        return bool(self._job["has_exact"])
+
+    def result(self, exact: bool) -> dict[str, Any]:
+        return self._json(
+            "GET", f"{self._path}/result", params={"numbers": "exact" if exact else "float"}
+        )
+
+    def tableaus(self, exact: bool) -> Iterator[dict[str, Any]]:
+        text = "".join(self._stream({"format": "ndjson", "numbers": "exact" if exact else "float"}))
+        return map(json.loads, filter(None, text.split("\n")))
+
+    def rendered(self, layout: str, decimals: bool) -> Iterator[str]:
+        return self._stream(
+            {"format": "text", "layout": layout, "numbers": "float" if decimals else None}
+        )
+
+    @property
+    def _path(self) -> str:
+        return f"/{self._job['id']}"
+
+    def _stream(self, query: Mapping[str, str | None]) -> Iterator[str]:
+        reply = self._request("GET", f"{self._path}/tableaus", params=query, stream=True)
+        reply.encoding = "utf-8"
+        try:
+            yield from reply.iter_content(2**16, decode_unicode=True)
+        except requests.RequestException:
+            raise ServiceError("The history broke off before its end.") from None
+
+    def _json(self, method: str, path: str, **arguments: Any) -> dict[str, Any]:
+        try:
+            return dict(self._request(method, path, **arguments).json())
+        except requests.JSONDecodeError:
+            raise ServiceError(f"{self._url} does not answer as a simplexd service.") from None
+
+    def _request(self, method: str, path: str, **arguments: Any) -> requests.Response:
+        try:
+            reply = self._session.request(
+                method, f"{self._url}/v1/jobs{path}", timeout=_TIMEOUT, **arguments
+            )
+        except requests.RequestException as error:
+            raise ServiceError(f"Cannot reach {self._url} ({type(error).__name__}).") from None
+        if reply.ok:
+            return reply
+        if "problem+json" not in reply.headers.get("Content-Type", ""):
+            raise ServiceError(f"{self._url} answered {reply.status_code} {reply.reason}.")
+        problem = reply.json()
+        if not path and reply.status_code in (400, 413, 422):
+            faults = problem.get("errors") or [problem]
+            raise InputError(
+                *(
+                    Fault(f["detail"], f.get("pointer"), f.get("line"), f.get("column"))
+                    for f in faults
+                )
+            )
+        hint = " Pass --api-key, or set SIMPLEXD_API_KEY." if reply.status_code == 401 else ""
+        raise ServiceError(f"{problem['detail']}{hint}")
