@@ -92,7 +92,7 @@ class Role:
         }
         for member, seconds in self._stopped_for.items():
             if seconds > self._patience:
-                logger.warning("%s froze: waking it", self.name, extra={"process": member.pid})
+                logger.warning("%s froze: waking it", self.name, extra={"frozen": member.pid})
                 with contextlib.suppress(psutil.Error):
                     member.send_signal(signal.SIGCONT)
 
