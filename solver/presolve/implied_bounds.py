@@ -56,9 +56,8 @@ def remove_implied_rows(work: Workspace) -> None:
         if columns.state[column] != REMOVED:
             _note_tightest_bounds(work, column)
     for row in range(len(rows.state)):
-        if rows.state[row] != REMOVED and rows.lower[row] < rows.upper[row]:
-            if _is_implied(work, row):
-                remove_row(work, row)
+        if rows.length[row] > 0 and rows.lower[row] < rows.upper[row] and _is_implied(work, row):
+            remove_row(work, row)
     work.effort += 2 * work.nonzeros
 
 

@@ -67,17 +67,16 @@ def choose_pivot(work: Workspace, column: int) -> int:
     first, last = span(columns, column)
     if work.allowance < 0 and last - first > 1:
         return NONE
-    best, best_length = NONE, len(columns.state) + 1
+    best, best_length, is_free = NONE, len(columns.state) + 1, False
     for at in range(first, last):
         row = columns.index[at]
         if rows.length[row] < best_length and _binding_side(work, column, at) != BASIC:
-            if best == NONE and not is_implied_free(work, column):
+            is_free = is_free or is_implied_free(work, column)
+            if not is_free:
                 return NONE
             if _is_stable(work, column, at):
                 best, best_length = at, rows.length[row]
-            elif best == NONE:
-                best = last  # The column is known to be free, and has no pivot yet.
-    if best == NONE or best == last or not _fill_is_small(work, columns.index[best], column):
+    if best == NONE or not _fill_is_small(work, columns.index[best], column):
         return NONE
     return best
 
@@ -133,9 +132,9 @@ def has_room(work: Workspace, column: int, at: int) -> bool:
     row = columns.index[at]
     by_rows = room_to_extend(rows, columns, column, rows.length[row] - 2)
     by_columns = room_to_extend(columns, rows, row, columns.length[column] - 2)
-    if rows.pool_used + by_rows <= len(rows.index):
-        if columns.pool_used + by_columns <= len(columns.index):
-            return True
+    rows_fit = rows.pool_used + by_rows <= len(rows.index)
+    if rows_fit and columns.pool_used + by_columns <= len(columns.index):
+        return True
     work.wanted_room = max(by_rows, by_columns)
     wake(rows, row)
     wake(columns, column)

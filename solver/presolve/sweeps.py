@@ -48,9 +48,9 @@ def advance(work: Workspace, sweep: int, effort: int) -> int:
                     column, pivot = free_doubleton(work, row)
         elif columns.queue_size > 0:
             column = next_waiting(columns)
-            if column != NONE and not reduce_column(work, column):
-                if columns.length[column] <= _SHORT_COLUMN:
-                    pivot = choose_pivot(work, column)
+            stays = column != NONE and not reduce_column(work, column)
+            if stays and columns.length[column] <= _SHORT_COLUMN:
+                pivot = choose_pivot(work, column)
         elif work.cursor >= end:
             break
         elif sweep <= BINDING_ROWS:
