@@ -1,7 +1,5 @@
 """Presolve: which sweeps run, in what order, and when to stop."""
 
-import numpy as np
-
 from solver.presolve import sweeps
 from solver.presolve.reduction import Reduction
 from solver.presolve.workspace import Workspace, make_room, new_workspace, remaining_problem
@@ -58,12 +56,3 @@ def _sweep(work: Workspace, kind: int, run: Run) -> None:
         if outcome == sweeps.CRAMPED:
             make_room(work)
         run.check()
-
-
-def warm_up() -> None:
-    """Compile every entry point, or load it from the cache."""
-    one, position = np.ones(1), np.arange(2, dtype=np.int32)
-    problem = Problem(one, 0.0, position, position[:1], one, one, one, one, one)
-    reduction = presolve(problem, Run())
-    assert reduction is not None
-    reduction.restore(np.empty(0), np.empty(0), np.empty(0, np.int8))
