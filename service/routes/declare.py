@@ -101,12 +101,12 @@ def gives(
     also: Sequence[str] = (),
     headers: Mapping[str, str] | None = None,
 ) -> dict[str, Any]:
-    """Describe a reply: JSON of `schema`, and text in the formats or media types of `also`."""
+    """Describe a reply: JSON of `schema`, and text in the formats of `also`."""
     content: dict[str, Any] = {}
     if schema is not None:
         content[JSON] = {"schema": schema} | ({} if example is None else {"example": example})
     for name in also:
-        content.setdefault(MEDIA_TYPES.get(name, name), {"schema": {"type": "string"}})
+        content.setdefault(MEDIA_TYPES[name], {"schema": {"type": "string"}})
     reply: dict[str, Any] = {"description": description}
     if content:
         reply["content"] = content

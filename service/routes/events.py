@@ -29,6 +29,15 @@ _LAST_EVENT_ID = {
     "description": "Resume after the event with this id.",
     "schema": {"type": "string", "pattern": _ID},
 }
+_KINDS = ["state", "progress", "step", "restart", "end", "deleted", "problem"]
+_EVENT = {
+    "type": "object",
+    "properties": {
+        "event": {"type": "string", "enum": _KINDS},
+        "id": {"type": "string", "pattern": _ID},
+        "data": {"type": "string", "contentMediaType": "application/json"},
+    },
+}
 
 routes = Routes("events", "Follow a job as it runs.")
 
@@ -39,7 +48,10 @@ routes = Routes("events", "Follow a job as it runs.")
     query=EventsQuery,
     headers=[_LAST_EVENT_ID],
     replies={
-        200: gives("The stream. It closes after `end` or `deleted`.", also=[_MEDIA_TYPE]),
+        200: {
+            "description": "The stream. It closes after `end`, `deleted` or `problem`.",
+            "content": {_MEDIA_TYPE: {"schema": _EVENT}},
+        },
         204: gives("The client has had `end`, and should not reconnect."),
     },
     errors=(404, 409, 413),

@@ -94,7 +94,10 @@ VALIDATION = {
     "size": _SIZE,
     "warnings": [],
 }
-_REASON = "y enters because -10 is the most negative entry of the objective row, and s2 leaves."
+_REASON = (
+    "y enters because it has the most negative entry in the objective row (−10), and s2 leaves "
+    "because it has the smallest ratio (35)."
+)
 TABLEAU = {
     "index": 0,
     "stage": "original",

@@ -132,6 +132,7 @@ def test_schemathesis_finds_no_server_error_and_no_reply_outside_the_schema(tmp_
             cwd=tmp_path,
         )
         logged = [json.loads(line) for line in stack.output().splitlines() if line[:1] == "{"]
-    served = [line["path"] for line in logged if line.get("status") == 200]
+    logged = [line for line in logged if "path" in line]
+    served = [line["path"] for line in logged if line["status"] == 200]
     assert sum("/tableaus" in path for path in served) > 5
-    assert not [line for line in logged if line.get("status", 0) >= 500]
+    assert not [line for line in logged if line["status"] >= 500]
