@@ -14,6 +14,7 @@ from worker.store.store import Store
 
 # Waiters look again this often regardless, so a subscription that died in silence only delays them.
 _LOOK_AGAIN = 5.0
+_FIRST_LOOK = 0.1
 _RECONNECT_PAUSE = 0.5
 
 _Subject = TypeVar("_Subject")
@@ -62,9 +63,13 @@ class Changes:
                 if not self._watches[name]:
                     del self._watches[name]
 
-    def wait_for_end(self, job_id: str, timeout: float) -> Job | None:
-        """Return the job once it has ended, or as it stands when the time is up."""
-        return self._wait(job_id, timeout, self._store.job, lambda job: job.state.finished)
+    def wait_for_end(self, job_id: str, timeout: float, just_accepted: bool = False) -> Job | None:
+        """Return the job once it has ended, or as it stands when the time is up.
+
+        A job that was just accepted can hardly have ended, so reading it at once would be wasted.
+        """
+        pause = min(timeout, _FIRST_LOOK) if just_accepted else 0
+        return self._wait(job_id, timeout, self._store.job, lambda job: job.state.finished, pause)
 
     def wait_for_batch(self, batch_id: str, timeout: float) -> Batch | None:
         return self._wait(batch_id, timeout, self._store.batch, lambda batch: batch.finished)
@@ -78,10 +83,13 @@ class Changes:
         timeout: float,
         read: Callable[[str], _Subject | None],
         is_finished: Callable[[_Subject], bool],
+        pause: float = 0,
     ) -> _Subject | None:
         deadline = time.monotonic() + timeout
         # Only the end is of interest, and 500 waiters should not all read each bit of progress.
         with self.watch(f"{subject_id} ended") as watch:
+            if pause:
+                watch.wait(pause)
             while True:
                 subject = read(subject_id)
                 left = deadline - time.monotonic()

@@ -41,7 +41,7 @@ class Connection:
 
     def call(self, *command: Argument) -> Any:
         with reaching():
-            return self.redis.execute_command(*command)
+            return _exchange(self.redis, *command)
 
     def run(self, script: str, *arguments: Argument) -> Any:
         """Run lua/<script>.lua."""
@@ -52,9 +52,9 @@ class Connection:
                 self.redis.ping()
                 client = self._patient
             try:
-                return client.execute_command("EVALSHA", digest, 0, *arguments)
+                return _exchange(client, "EVALSHA", digest, 0, *arguments)
             except redis.exceptions.NoScriptError:
-                return client.execute_command("EVAL", source, 0, *arguments)
+                return _exchange(client, "EVAL", source, 0, *arguments)
 
     def close(self) -> None:
         self.redis.close()
@@ -70,6 +70,17 @@ def reaching() -> Iterator[None]:
         if isinstance(error, _OUTAGES) or str(error).startswith(_REFUSALS):
             raise UnavailableError("The job store is not available. Try again shortly.") from error
         raise
+
+
+def _exchange(client: Any, *command: Argument) -> Any:
+    """Send a command and return the raw reply, without the client's retries and bookkeeping."""
+    pool = client.connection_pool
+    connection = pool.get_connection()
+    try:
+        connection.send_command(*command)
+        return connection.read_response()
+    finally:
+        pool.release(connection)
 
 
 def _client(url: str, timeout: float) -> Any:
