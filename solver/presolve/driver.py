@@ -52,7 +52,9 @@ def _sweep_in_rounds(work: Workspace, kinds: tuple[int, ...], run: Run) -> None:
 
 def _sweep(work: Workspace, kind: int, run: Run) -> None:
     work.cursor = 0
-    while (outcome := sweeps.advance(work, kind, _EFFORT_PER_CALL)) != sweeps.DONE:
+    outcome = sweeps.PAUSED
+    while outcome != sweeps.DONE:
+        outcome = sweeps.advance(work, kind, _EFFORT_PER_CALL)
         if outcome == sweeps.CRAMPED:
             make_room(work)
         run.check()

@@ -89,8 +89,7 @@ def test_a_long_chain_collapses():
     assert restore_outright(chain(20_000))[0] == pytest.approx(1)
 
 
-def test_the_time_limit_stops_presolve(monkeypatch):
-    monkeypatch.setattr(driver, "_EFFORT_PER_CALL", 100)
+def test_the_time_limit_stops_presolve_even_if_every_sweep_is_short():
     with pytest.raises(OutOfTimeError):
         presolve(chain(1000), Run(time_limit=-1))
 
