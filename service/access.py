@@ -2,36 +2,16 @@
 
 import hashlib
 import hmac
-import ipaddress
-import socket
-from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-import click
+from flask import Request
 
+from service.exposure import is_loopback, parse_address
 from service.problems import ProblemError
 from worker.settings import Settings
 
-if TYPE_CHECKING:
-    from flask import Request
-
 # The owner of every job while no keys are set.
 ANONYMOUS = "anonymous"
-
-
-def check_exposure(settings: Settings, host: str) -> None:
-    """Refuse to listen beyond loopback with no keys, unless the operator has opted out."""
-    if settings.api_keys or settings.allow_unauthenticated:
-        return
-    try:
-        addresses = {str(found[4][0]) for found in socket.getaddrinfo(host or "0.0.0.0", None)}
-    except (OSError, UnicodeError) as error:
-        raise click.ClickException(f"Cannot listen on {host}: {error}.") from None
-    if not all(map(_is_loopback, addresses)):
-        raise click.ClickException(
-            f"Listening on {host} would let other machines use the service without a key. Set "
-            "SIMPLEXD_API_KEYS, or SIMPLEXD_ALLOW_UNAUTHENTICATED=true if that is what you want."
-        )
 
 
 class Gate:
@@ -40,16 +20,16 @@ class Gate:
         self._loopback_only = not settings.allow_unauthenticated
         self._hosts = {host.lower() for host in settings.allowed_hosts}
 
-    def check_source(self, request: "Request") -> None:
+    def check_source(self, request: Request) -> None:
         """With no keys, keep out other machines, and other sites' pages in the user's browser.
 
         With keys there is nothing to check: a browser never adds a bearer token by itself.
         """
         if self._digests:
             return
-        if self._loopback_only and not _is_loopback(request.remote_addr or ""):
+        if self._loopback_only and not is_loopback(request.remote_addr or ""):
             raise ProblemError(403, "With no SIMPLEXD_API_KEYS, only this machine is served.")
-        host = request.headers.get("Host", "")
+        host = request.environ.get("HTTP_HOST", "")
         if host and not self._is_own_host(host):
             raise ProblemError(
                 403,
@@ -60,7 +40,7 @@ class Gate:
             detail = "With no SIMPLEXD_API_KEYS, requests from other sites' pages are refused."
             raise ProblemError(403, detail)
 
-    def owner(self, request: "Request") -> str:
+    def owner(self, request: Request) -> str:
         """Return the name under which the caller's jobs are stored, which is never the key."""
         if not self._digests:
             return ANONYMOUS
@@ -81,18 +61,18 @@ class Gate:
             return False
         if {name, header.lower(), "*"} & self._hosts or name.rpartition(".")[2] == "localhost":
             return True
-        if (address := _address(name)) is None:
+        if (address := parse_address(name)) is None:
             return False
         return address.is_loopback or address.is_unspecified or not self._loopback_only
 
 
-def _is_cross_site(request: "Request", host: str) -> bool:
-    headers = request.headers
-    site = headers.get("Sec-Fetch-Site")
+def _is_cross_site(request: Request, host: str) -> bool:
+    environ = request.environ
+    site = environ.get("HTTP_SEC_FETCH_SITE")
     if site in ("cross-site", "same-site"):
         # Following a link to a job is harmless: the page that links cannot read the reply.
-        return not (request.method == "GET" and headers.get("Sec-Fetch-Dest") == "document")
-    origin = headers.get("Origin")
+        return not (request.method == "GET" and environ.get("HTTP_SEC_FETCH_DEST") == "document")
+    origin: str | None = environ.get("HTTP_ORIGIN")
     if origin is None or site == "same-origin":
         return False
     return origin.lower().partition("://")[2] != host.lower()
@@ -106,16 +86,3 @@ def _digest(key: bytes) -> bytes:
 def _unauthorised(detail: str, reason: str) -> ProblemError:
     challenge = f'Bearer realm="simplexd"{reason}'
     return ProblemError(401, detail, headers={"WWW-Authenticate": challenge})
-
-
-def _address(text: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
-    try:
-        address = ipaddress.ip_address(text)
-    except ValueError:
-        return None
-    return getattr(address, "ipv4_mapped", None) or address
-
-
-def _is_loopback(text: str) -> bool:
-    address = _address(text)
-    return address is not None and address.is_loopback

@@ -73,7 +73,7 @@ def up(host: str, port: int, data_dir: Path | None, workers: int | None) -> None
     With SIMPLEXD_REDIS_URL set, that server is used instead of the embedded one.
     """
     settings = _settings(needs_redis=False)
-    from service.access import check_exposure
+    from service.exposure import check_exposure
     from service.launcher import launch
 
     check_exposure(settings, host)
@@ -87,7 +87,7 @@ def up(host: str, port: int, data_dir: Path | None, workers: int | None) -> None
 def api(host: str, port: int) -> None:
     """Serve the HTTP API and the dashboard, on SIMPLEXD_REDIS_URL."""
     settings = _settings(needs_redis=True)
-    from service.access import check_exposure
+    from service.exposure import check_exposure
     from service.launcher_address import free_port
     from service.server import serve
 

@@ -44,6 +44,8 @@ def log_requests(app: Flask, keys: Sequence[str]) -> None:
         if request.path in _QUIET_PATHS:
             level = logging.DEBUG
         if logger.isEnabledFor(level):
+            # A file goes out through the same path as any reply, or it would never be logged.
+            response.direct_passthrough = False
             line = {
                 "method": request.method,
                 "path": remover.clean(request.path),
@@ -51,6 +53,7 @@ def log_requests(app: Flask, keys: Sequence[str]) -> None:
                 "milliseconds": round(1000 * (time.perf_counter() - g.started), 1),
                 "client": request.remote_addr,
             }
-            line |= {name: g.get(name) for name in ("job", "batch") if name in g}
-            logger.log(level, "request", extra=line)
+            line |= {name: value for name, value in vars(g).items() if name in ("job", "batch")}
+            # Written once the reply has gone, so that the client does not wait for the log.
+            response.call_on_close(lambda: logger.log(level, "request", extra=line))
         return response

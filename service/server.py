@@ -2,6 +2,7 @@
 
 import contextlib
 import errno
+import gc
 import logging
 import resource
 import socket
@@ -12,6 +13,7 @@ import click
 import gunicorn.util
 from gunicorn.app.base import BaseApplication
 
+from service.exposure import check_exposure
 from worker.settings import Settings
 
 # Open connections a process, nearly all of them waiting on a job.
@@ -24,8 +26,6 @@ _GRACE_SECONDS = 1
 
 def serve(settings: Settings, host: str, port: int) -> None:
     """Run until SIGTERM or Ctrl-C."""
-    from service.access import check_exposure
-
     check_exposure(settings, host)
     _allow_open_files()
     # Gunicorn answers malformed HTTP by itself, in HTML, and has no setting to change that.
@@ -59,18 +59,20 @@ class _Server(BaseApplication):  # type: ignore[misc]
     def load(self) -> Any:
         # Runs after the fork, when gevent has patched what the store and the pool block on.
         from service.app import create_app
+        from service.request_log import KeyRemover
 
-        return create_app(self._settings)
+        logging.getLogger("gunicorn.error").addFilter(KeyRemover(self._settings.api_keys))
+        app = create_app(self._settings)
+        # A full collection would otherwise walk every loaded module, and hold up the event loop.
+        gc.freeze()
+        return app
 
     def _adopt_logs(self, arbiter: Any) -> None:
         """Send gunicorn's own warnings through the JSON log."""
-        from service.request_log import KeyRemover
-
         logger = logging.getLogger("gunicorn.error")
         logger.handlers.clear()
         logger.propagate = True
         logger.setLevel(logging.WARNING)
-        logger.addFilter(KeyRemover(self._settings.api_keys))
 
 
 def _start_helpers(worker: Any) -> None:

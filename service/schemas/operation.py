@@ -36,6 +36,7 @@ class ReadinessSchema(Reply):
 
 class WorkerSchema(Reply):
     id = text()
+    host = text()
     slots = whole("The jobs that it can run at once.")
     busy = whole()
     engine_ready = flag()

@@ -89,6 +89,7 @@ def test_requests_are_logged_as_json_with_their_job_and_never_a_key(keyed):
     line = eventually(lambda: next((x for x in keyed.output().split("\n") if job_id in x), None))
     logged = {"method": "POST", "path": "/v1/jobs", "status": 202, "job": job_id}
     assert logged.items() <= json.loads(line).items()
+    assert "MonkeyPatchWarning" not in keyed.output()
     assert ANN not in keyed.output() and "\nforged" not in keyed.output()
 
 
