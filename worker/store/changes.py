@@ -63,12 +63,12 @@ class Changes:
                 if not self._watches[name]:
                     del self._watches[name]
 
-    def wait_for_end(self, job_id: str, timeout: float, just_accepted: bool = False) -> Job | None:
+    def wait_for_end(self, job_id: str, timeout: float) -> Job | None:
         """Return the job once it has ended, or as it stands when the time is up.
 
-        A job that was just accepted can hardly have ended, so reading it at once would be wasted.
+        The caller has just seen it unfinished, so the first look waits for news, or for a moment.
         """
-        pause = min(timeout, _FIRST_LOOK) if just_accepted else 0
+        pause = min(timeout, _FIRST_LOOK)
         return self._wait(job_id, timeout, self._store.job, lambda job: job.state.finished, pause)
 
     def wait_for_batch(self, batch_id: str, timeout: float) -> Batch | None:
