@@ -15,6 +15,11 @@ from service.routes import batches, events, history, jobs, operation, reference,
 from worker.settings import Settings
 
 _ROUTES = [module.routes for module in (submit, jobs, history, events, views, batches, operation)]
+_SAFETY_HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "Content-Security-Policy": "default-src 'none'; frame-ancestors 'none'",
+    "Cache-Control": "no-store",
+}
 
 logger = logging.getLogger("simplexd.api")
 
@@ -87,7 +92,8 @@ def _nearest_route() -> str:
 def _add_safety_headers(response: Response) -> Response:
     """Replies hold users' text, so a browser must never take one for a page or keep it."""
     headers = response.headers
-    headers["X-Content-Type-Options"] = "nosniff"
-    headers.setdefault("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'")
-    headers.setdefault("Cache-Control", "no-store")
+    own = {name for name, _ in headers}
+    for name, value in _SAFETY_HEADERS.items():
+        if name not in own:
+            headers.add(name, value)
     return response

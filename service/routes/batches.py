@@ -5,7 +5,7 @@ from flask import Response, g, request
 from service.backend import backend
 from service.problems import no_such
 from service.routes.declare import Query, Routes, gives, json_reply
-from service.routes.submit import awaited_or_as_is, run_intake
+from service.routes.submit import REPLAYED, awaited_or_as_is, run_intake
 from service.schemas.job import BatchSchema, batch_path, dump_batch
 from service.schemas.queries import WaitQuery
 from service.schemas.submission import BATCH_BODY, IDEMPOTENCY_KEY
@@ -34,9 +34,10 @@ def submit_batch(query: Query) -> Response:
         batch = _own_batch(taken.earlier)
     else:
         batch = backend().store.accept_batch(g.owner, taken.jobs, taken.idempotency)
+    is_new = {job.id for job in batch.jobs} & {job.id for job in taken.jobs}
     batch = awaited_or_as_is(lambda: _awaited(batch, query["wait"]), batch)
     reply = json_reply(dump_batch(batch), 200 if "wait" in request.args and batch.finished else 202)
-    reply.headers["Location"] = batch_path(batch.id)
+    reply.headers.extend({"Location": batch_path(batch.id)} | ({} if is_new else REPLAYED))
     return reply
 
 

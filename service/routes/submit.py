@@ -17,7 +17,7 @@ from service.schemas.submission import IDEMPOTENCY_KEY, JOB_BODY, FileQuery, Sub
 from service.tasks import intake
 from service.tasks.context import TaskContext
 from solver.formats.submission import QUERY_NAMES
-from worker.store import UnavailableError
+from worker.store import Job, UnavailableError
 
 R = TypeVar("R")
 
@@ -27,6 +27,8 @@ _INLINE_BYTES = 8 * 1024
 _HEAVY_BYTES = 2**20
 _KEY_LENGTH = 255
 _JOB_QUERY = JobQuery()
+_SUBMIT_NAMES = (*_JOB_QUERY.load_fields, *QUERY_NAMES)
+REPLAYED = {"Idempotent-Replayed": "true"}
 _LOCATION = {"Location": "Where to poll the job."}
 
 routes = Routes("submit", "Send a model to be solved or checked.")
@@ -51,27 +53,30 @@ def submit_job() -> Response:
     The body is a JSON request, or a model file by itself, or a multipart `file`, each with or
     without gzip. For a file, the format, name and options go in the query string.
     """
-    check_names(request.args, [*_JOB_QUERY.load_fields, *QUERY_NAMES])
+    check_names(request.args, _SUBMIT_NAMES)
     given = request.args.to_dict()
     own = {name: given.pop(name) for name in _JOB_QUERY.load_fields if name in given}
     query = load_values(_JOB_QUERY, own)
-    taken = run_intake(intake.take_job, given)
-    if taken.earlier:
-        job = own_job(taken.earlier)
-    else:
-        job = backend().store.accept(g.owner, taken.jobs[0], taken.idempotency)
-    headers = {"Location": job_path(job.id)}
-    if not taken.jobs or job.id != taken.jobs[0].id:
-        headers["Idempotent-Replayed"] = "true"
+    job, is_new = _accept(run_intake(intake.take_job, given))
+    headers = {"Location": job_path(job.id)} | ({} if is_new else REPLAYED)
     # From here on the job exists, and the client must learn of it whatever else goes wrong.
-    job = awaited_or_as_is(lambda: awaited(job, query["wait"]), job)
+    job = awaited_or_as_is(lambda: awaited(job, query["wait"], is_new), job)
     status = 200 if "wait" in own and job.state.finished else 202
     try:
         reply = job_reply(job, wants_exact(query), status)
     except ProblemError as problem:
         raise replace(problem, headers={**problem.headers, **headers}) from None
-    reply.headers.update(headers)
+    reply.headers.extend(headers)
     return reply
+
+
+def _accept(taken: intake.Intake) -> tuple[Job, bool]:
+    """Return the job, and whether this request made it."""
+    if taken.earlier:
+        return own_job(taken.earlier), False
+    (new_job,) = taken.jobs
+    job = backend().store.accept(g.owner, new_job, taken.idempotency)
+    return job, job.id == new_job.id
 
 
 @routes.add(
