@@ -43,11 +43,11 @@ def own_job(job_id: str, wait: float = 0) -> Job:
     return awaited(job, wait)
 
 
-def awaited(job: Job, wait: float, just_accepted: bool = False) -> Job:
+def awaited(job: Job, wait: float) -> Job:
     g.job = job.id
     if not wait or job.state.finished:
         return job
-    latest = backend().changes.wait_for_end(job.id, wait, just_accepted)
+    latest = backend().changes.wait_for_end(job.id, wait)
     if latest is None:
         raise no_such("job")
     return latest
