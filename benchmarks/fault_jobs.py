@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from solver.formats.write import write_model
-
 from tests.random_models import KINDS, highs_verdict, random_model
 from tests.worker.jobs import klee_minty, packing, submission
 

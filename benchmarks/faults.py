@@ -18,9 +18,9 @@ from typing import Any
 
 import psutil
 import requests
-from solver.history.history import History
 
 from benchmarks.fault_jobs import Case, mixed_cases
+from solver.history.history import History
 from solver.history.log import MemoryLog
 from solver.solve import solve
 from tests.stack import RedisServer, Stack, eventually, family, signal_all

@@ -13,12 +13,12 @@ from pathlib import Path
 
 import numpy as np
 from scipy import sparse
-from solver.formats.read import read_model
 
 from benchmarks import peers
 from benchmarks.models import Entry, index, netlib_96
 from benchmarks.peers import Peer, Timing
 from solver.answer import Status
+from solver.formats.read import read_model
 from solver.history.log import MemoryLog
 from solver.model import Model
 from solver.options import Method, Options

@@ -12,9 +12,9 @@ import sys
 import time
 
 import psutil
-from solver.formats.submission import read_submission
 
 from benchmarks.models import Entry, index
+from solver.formats.submission import read_submission
 from solver.revised.warm import warm_up
 from solver.solve import solve
 from tests.stack import RedisServer, Worker, family

@@ -16,7 +16,11 @@ import platformdirs
 
 SOLVER = Path(__file__).parent
 # Kernels freeze the constants that they import, so these files count as their source too.
-_COMMON_SOURCES = (*sorted(SOLVER.glob("compiled/*.py")), "answer.py", "history/log.py")
+_COMMON_SOURCES = (
+    *sorted(SOLVER.glob("compiled/*.py")),
+    SOLVER / "answer.py",
+    SOLVER / "history" / "log.py",
+)
 
 
 @functools.cache
@@ -36,6 +40,6 @@ def fingerprint(package: Path) -> str:
     """Name the compiled form of the kernels in a folder."""
     checked = os.environ.get("NUMBA_BOUNDSCHECK", "")
     digest = hashlib.sha256(f"{sys.version} {checked}".encode())
-    for source in [*sorted(package.glob("*.py")), *(SOLVER / name for name in _COMMON_SOURCES)]:
+    for source in [*sorted(package.glob("*.py")), *_COMMON_SOURCES]:
         digest.update(source.read_bytes())
     return f"{package.name}-{digest.hexdigest()[:16]}"

@@ -7,7 +7,10 @@ from solver.errors import Fault, TooLargeError
 
 @dataclass(frozen=True)
 class Limits:
-    """A service sets each as SIMPLEXD_MAX_<NAME>. The defaults are several times pds-100's needs."""
+    """A service sets each as SIMPLEXD_MAX_<NAME>.
+
+    The defaults are several times pds-100's needs.
+    """
 
     # After decompression.
     body_bytes: int = 256 * 2**20

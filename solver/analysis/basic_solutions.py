@@ -74,7 +74,10 @@ def _count(columns: int, rows: int) -> int:
     if digits < 30 and (count := math.comb(columns, rows)) <= MOST_CANDIDATES:
         return count
     written = str(count) if digits < 30 else f"about 10^{round(digits)}"
-    detail = f"There are {written} ways to choose {rows} of {columns} columns, past the limit of {MOST_CANDIDATES}."
+    detail = (
+        f"There are {written} ways to choose {rows} of {columns} columns, past "
+        f"the limit of {MOST_CANDIDATES}."
+    )
     raise TooLargeError(Fault(detail))
 
 

@@ -48,11 +48,20 @@ def optimal_set_document(model: Model, basis: Codes, exact: bool = False) -> dic
             complete = face.explore(witness)
     unique = witness is None and not face.lines
     if not unique:
-        reason = "A column of zero reduced cost leads away from the optimum without changing the objective."
+        reason = (
+            "A column of zero reduced cost leads away from the optimum "
+            "without changing the objective."
+        )
     elif has_zero_costs:
-        reason = "Some reduced costs are zero, but the vertex is degenerate and no step along them has length."
+        reason = (
+            "Some reduced costs are zero, but the vertex is degenerate and no "
+            "step along them has length."
+        )
     else:
-        reason = "Every nonbasic column has a positive reduced cost, so any move makes the objective worse."
+        reason = (
+            "Every nonbasic column has a positive reduced cost, so any move "
+            "makes the objective worse."
+        )
 
     def named(points: Any) -> list[Any]:
         return [

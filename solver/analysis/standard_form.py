@@ -17,7 +17,10 @@ MOST_CELLS = 250_000
 def small_form(model: Model, view: str) -> StandardForm:
     rows, columns = largest_shape(model)
     if max(rows, 1) * max(columns, 1) > MOST_CELLS:
-        detail = f"The {view} needs a dense tableau of {rows:,} × {columns:,}, past the limit of {MOST_CELLS:,} cells."
+        detail = (
+            f"The {view} needs a dense tableau of {rows:,} × {columns:,}, past the "
+            f"limit of {MOST_CELLS:,} cells."
+        )
         raise TooLargeError(Fault(detail))
     return StandardForm(model)
 
@@ -27,7 +30,8 @@ def standard_form_document(model: Model, exact: bool = False) -> dict[str, Any]:
     names, every = form.names, range(len(form.columns))
     objective = written_sum([*zip(form.costs, names, strict=True), (form.constant, "")])
     equations = [
-        f"  {written_sum((row.terms[j], names[j]) for j in sorted(row.terms))} = {written_sum([(row.rhs, '')])}"
+        f"  {written_sum((row.terms[j], names[j]) for j in sorted(row.terms))} = "
+        f"{written_sum([(row.rhs, '')])}"
         for row in form.rows
     ]
     signs = [f"  {', '.join(names)} ≥ 0"] if names else []

@@ -161,7 +161,8 @@ def choice(spellings: Mapping[str, Any], about: str, required: bool = False) -> 
         word = value.strip().lower() if isinstance(value, str) else ""
         if word in ("<", ">") and "<=" in spellings:
             raise ValidationError(
-                f'"{word}" is strict, and a linear program has no strict inequalities. Use "{word}=".'
+                f'"{word}" is strict, and a linear program has no strict '
+                f'inequalities. Use "{word}=".'
             )
         if word not in spellings:
             hint = nearest(word, words) if word else ""

@@ -173,8 +173,8 @@ class _Builder:
         if len(draft.columns) > used:
             names = list(draft.columns)
             draft.warnings.append(
-                f"{shown(names[used])} has bounds, but is in no constraint and not in the objective."
-                + nearest(names[used], names[:used])
+                f"{shown(names[used])} has bounds, but is in no constraint "
+                "and not in the objective." + nearest(names[used], names[:used])
             )
         self._check_slacks()
         return draft

@@ -1,4 +1,7 @@
-"""Read MathOptFormat, versions 0.4 to 1.x. Its variables are free until a constraint bounds them."""
+"""Read MathOptFormat, versions 0.4 to 1.x.
+
+Its variables are free until a constraint bounds them.
+"""
 
 from dataclasses import dataclass, field
 from math import inf

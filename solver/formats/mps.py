@@ -287,7 +287,10 @@ class _Reader:
             self._given_upper.add(column)
 
     def _settle_later_sets(self) -> None:
-        """Sets that give the same thing twice are alternatives. Others are one set under many names."""
+        """Sets that give the same thing twice are alternatives.
+
+        Others are one set under many names.
+        """
         overlapping = set()
         if any(
             (lower is not None and column in self._given_lower)

@@ -72,7 +72,10 @@ def _summary(document: Document) -> Iterator[str]:
     if document.get("objective") is not None:
         yield f"Objective  {_cell(document['objective'])}"
     steps = document["iterations"]
-    yield f"Method     {document['method']}, {steps} step{'s' * (steps != 1)}, {document['seconds']:.3g} s"
+    yield (
+        f"Method     {document['method']}, {steps} "
+        f"step{'s' * (steps != 1)}, {document['seconds']:.3g} s"
+    )
     if verification := document.get("verification"):
         if verification["arithmetic"] == "exact":
             how = "in exact arithmetic"

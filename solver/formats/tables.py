@@ -32,7 +32,7 @@ def padded(rows: Sequence[Sequence[str]], left: int = 1) -> list[list[str]]:
 
 
 def csv_text(rows: Iterable[Sequence[str]]) -> str:
-    """A spreadsheet would run a cell that starts like a formula, so such a cell gets a leading '."""
+    """A cell that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def inert(cell: str) -> str:
         risky = cell.lstrip()[:1] in ("=", "+", "-", "@") and not _HARMLESS.fullmatch(cell)

@@ -1,4 +1,7 @@
-"""Read a model as a person types it. docs/formats.md gives the rules for what could mean two things."""
+"""Read a model as a person types it.
+
+docs/formats.md gives the rules for what could mean two things.
+"""
 
 import re
 from math import inf
@@ -232,7 +235,10 @@ class _Reader:
     def _are_bounds(
         self, label: str | None, names: Statement, limits: list[tuple[str, Linear]]
     ) -> bool:
-        """A book gives "x1 <= 4" a slack, so it stays a row. Signs, floors below zero and boxes do not."""
+        """A book gives "x1 <= 4" a slack, so it stays a row.
+
+        Signs, floors below zero and boxes do not.
+        """
         relation, value = limits[0][0], limits[0][1].constant
         if label is not None:
             return False
@@ -300,7 +306,8 @@ class _Reader:
         unsaid = set(range(len(names))) - self._given_lower - lifted
         warn(
             self._negative_floors & unsaid,
-            'A constraint allows {} below zero, but the default ≥ 0 holds. Declare it "free" to lift that.',
+            "A constraint allows {} below zero, but the default ≥ 0 holds. "
+            'Declare it "free" to lift that.',
         )
         if any(draft.lower[column] == 0 for column in self._given_lower):
             warn(

@@ -58,7 +58,8 @@ def _refuse_decimal_commas(source: Source, line: Statement) -> None:
                 continue
             whole, rest = before.text, after.text
             raise source.error(
-                f"{shown(f'{whole},{rest}')} may be {whole}.{rest} or {whole}{rest}. Write decimals "
+                f"{shown(f'{whole},{rest}')} may be {whole}.{rest} or "
+                f"{whole}{rest}. Write decimals "
                 "with a point, no thousands separator, and a space after any other comma.",
                 before,
             )

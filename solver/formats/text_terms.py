@@ -46,7 +46,10 @@ class TermReader:
         self._at = 0
 
     def read(self, tokens: Sequence[Token], near: Token, has_terms: bool = False) -> Linear:
-        """`near` takes the blame if there is nothing. `has_terms` says that variables belong here."""
+        """`near` takes the blame if there is nothing.
+
+        `has_terms` says that variables belong here.
+        """
         if not tokens:
             raise self._source.error(f"There is nothing on one side of {shown(near.text)}.", near)
         if tokens[-1].word in INFINITY and [t.word for t in tokens[:-1]] in ([], ["+"], ["-"]):

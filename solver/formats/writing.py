@@ -80,9 +80,8 @@ def sum_text(terms: Sequence[tuple[str, str]], per_line: int = 8) -> str:
         size = number.removeprefix("-")
         sign = ("-" if size != number else "+") if at else "-" * (size != number)
         gap = "" if not at else "\n    " if at % per_line == 0 else " "
-        pieces.append(
-            f"{' ' * bool(at)}{sign}{gap}{name if size == '1' and name else f'{size} {name}'.rstrip()}"
-        )
+        term = name if size == "1" and name else f"{size} {name}".rstrip()
+        pieces.append(f"{' ' * bool(at)}{sign}{gap}{term}")
     return "".join(pieces)
 
 

@@ -79,7 +79,10 @@ def explain_pivot(
 
 
 def _row_operations(grid: Grid, row: int, column: int) -> list[str]:
-    """In the order made by hand: scale the pivot row, then clear the column. R0 is the objective."""
+    """In the order made by hand: scale the pivot row, then clear the column.
+
+    R0 is the objective.
+    """
 
     def times(size: object) -> str:
         return "" if size == 1 else f"{size}·"

@@ -29,8 +29,12 @@ _REVISED_STEPS = {
 }
 _REVISED_ENDINGS = {
     Status.OPTIMAL: "Every value is within its bounds and no column improves the objective.",
-    Status.INFEASIBLE: "No column can bring every value within its bounds: the model is infeasible.",
-    Status.UNBOUNDED: "A column improves the objective and nothing stops it: the model is unbounded.",
+    Status.INFEASIBLE: (
+        "No column can bring every value within its bounds: the model is infeasible."
+    ),
+    Status.UNBOUNDED: (
+        "A column improves the objective and nothing stops it: the model is unbounded."
+    ),
     Status.TIME_LIMIT: "The time limit has passed.",
     Status.ITERATION_LIMIT: "The iteration limit is reached.",
     Status.IMPRECISE: "The answer did not pass verification.",
@@ -118,7 +122,10 @@ class History:
             yield self.tableau(index, rows, columns, exact)
 
     def iterations(self, start: int, stop: int, exact: bool = False) -> list[dict[str, Any]]:
-        """Describe steps as JSON values. `objective` and `infeasibility` are those after the step."""
+        """Describe steps as JSON values.
+
+        `objective` and `infeasibility` are those after the step.
+        """
         self._require(exact)
         stop = min(stop, self.step_count)
         if start >= stop:

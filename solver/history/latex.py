@@ -62,7 +62,8 @@ def _number(text: str) -> str:
 def _cell(cell: Cell) -> str:
     if cell.kind == "term":
         size = cell.text.removeprefix("-")
-        written = f"{{}}{'+' if size == cell.text else '-'}{_number(size) * (size != '1')}\\,{_name(cell.name)}"
+        sign, number = "+" if size == cell.text else "-", "" if size == "1" else _number(size)
+        written = rf"{{}}{sign}{number}\,{_name(cell.name)}"
     elif cell.kind == "text":
         written = rf"\text{{{cell.text}}}" if cell.text else ""
     else:

@@ -37,8 +37,8 @@ def solve_revised(
     if presolve and start is None and run.steps_left >= 1:
         restored = solve_presolved(problem, run, log)
         if restored is not None:
-            if (answer := _accepted_as_restored(model, restored, run, log)) is not None:
-                return answer
+            if (direct := _accepted_as_restored(model, restored, run, log)) is not None:
+                return direct
             start = restored.basis
     for simplex in _attempts(problem, start, run, log):
         answer = _answer(model, simplex, simplex.optimize(), run)

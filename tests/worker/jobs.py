@@ -3,8 +3,8 @@
 import json
 
 import numpy as np
-from solver.formats.submission import read_submission
 
+from solver.formats.submission import read_submission
 from solver.history.log import STEP, Segment, Stage, Steps
 from solver.options import Method
 from tests.stack import eventually

@@ -6,10 +6,10 @@ import signal
 
 import psutil
 import pytest
-from solver.formats.submission import read_submission
-from solver.history.history import History
 
 from solver.cache import cache_directory
+from solver.formats.submission import read_submission
+from solver.history.history import History
 from solver.history.log import MemoryLog
 from solver.revised.warm import warm_up
 from solver.solve import solve

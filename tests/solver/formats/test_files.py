@@ -41,7 +41,8 @@ def test_every_public_file_gives_the_answer_in_its_index():
         (" UP x 1.0D3", ["0", "1000"]),
         (" MI b x\n UP b x 1e21", [None, None]),
         (" LO b x -1.7976931348623157e+308", [None, None]),
-        (" UP first x 3\n UP second x 4\n LO second x 1", ["1", "3"]),
+        (" UP first x 3\n UP second x 4\n LO second x 1", ["0", "3"]),
+        (" UP first x 3\n LO second x 1", ["1", "3"]),
     ],
 )
 def test_mps_bounds(tail, bounds):

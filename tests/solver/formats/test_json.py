@@ -42,7 +42,8 @@ def named(row='{"terms": {"x": 1}, "op": "<=", "rhs": 1}', cost="1", more=""):
         ('{"c": [1, 2], "A_ub": [[1, 2]], "b_ub": [1, 1]}', "/b_ub", "2 entries"),
         ('{"c": [1, false]}', "/c/1", "not false"),
         (
-            '{"c": [1], "b_eq": [1], "A_eq": {"shape": [1, 1], "row": [0], "col": [1], "data": [1]}}',
+            '{"c": [1], "b_eq": [1], "A_eq": {"shape": [1, 1], "row": '
+            '[0], "col": [1], "data": [1]}}',
             "/A_eq/col/0",
             "outside",
         ),

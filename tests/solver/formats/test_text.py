@@ -15,8 +15,10 @@ BOOK = "Maximize Z = 40x1 + 30x2\nsubject to\n  x1 + x2 ≤ 12\n  2x1 + x2 <= 16
         "max: 40x₁ + 30x₂;\nx₁ + x₂ ⩽ 12;\n2·x₁ − 16 ≤ –x₂;\nx₁ ≥ 0, x₂ ≥ 0.",
         "Problem 4\nMaximize\n f(x1, x2) = 10(4x1 + 3x2)\nSubject to the constraints:\n"
         "(1) x1 + x2 <= 12,\n(2) 2x1 +\n x2 <= 16,\nand x1, ..., x2 >= 0",
-        "max 40x1\n + 30x2 # profit\nst\n1) x1 + x2\n <= 12\n2) 4/2 x1 + x2 <= 16 // hours\nxi >= 0, i = 1, 2",
-        "max 80x1/2 + 30x2\nsuch that\nx1 + x2 + 3 <= 15\n16 >= 2x1 + x2\nwhere all variables are nonnegative",
+        "max 40x1\n + 30x2 # profit\nst\n1) x1 + x2\n <= 12\n2) 4/2 x1 + x2 <= "
+        "16 // hours\nxi >= 0, i = 1, 2",
+        "max 80x1/2 + 30x2\nsuch that\nx1 + x2 + 3 <= 15\n16 >= 2x1 + "
+        "x2\nwhere all variables are nonnegative",
         "Maximize z = 40𝑥1 + 30𝑥2\nsubject to\nx1 + x2 \\le 12\n2x1 + x2 \\leq 16\nx >= 0\nEnd",
         "max\n40x1 + 30x2\nst\nx1 + x2 <= 12\n2(x1+x2/2) <= 16\nend",
     ],

@@ -5,8 +5,8 @@ from functools import cache
 from math import inf
 
 import numpy as np
-from solver.formats.read import read_model
 
+from solver.formats.read import read_model
 from solver.history.log import MemoryLog
 from solver.options import Options
 from solver.solve import solve

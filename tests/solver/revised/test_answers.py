@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from solver.formats.read import read_model
-from solver.formats.submission import read_submission
 
 from benchmarks.speed import shuffled
+from solver.formats.read import read_model
+from solver.formats.submission import read_submission
 from solver.options import Options
 from solver.solve import solve
 from tests.public_models import entries, entry

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from scipy import sparse
-from solver.formats.read import read_model
 
 from solver.answer import BASIC
+from solver.formats.read import read_model
 from solver.history.log import Kind, MemoryLog, Stage
 from solver.options import Options
 from solver.solve import solve
