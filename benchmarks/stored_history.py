@@ -63,7 +63,7 @@ def measure_storing(settings: Settings, entries: list[Entry]) -> None:
         attempt = Attempt(accept(store, settings, entry).id, "token")
         store.claim(attempt)
         model = store.model(attempt.job)
-        recorder = TimedRecorder(store, attempt, model)
+        recorder = TimedRecorder(store, attempt, model, settings.job_history)
         started = time.thread_time()
         result = solve(model, None, recorder)
         solved = time.thread_time()

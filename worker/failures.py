@@ -19,6 +19,11 @@ def past_memory_cap(cap: int) -> dict[str, Any]:
     return {"code": "memory_limit", "detail": detail}
 
 
+def past_history_cap(cap: int) -> dict[str, Any]:
+    detail = f"The job's history passed its cap of {cap:,} bytes (SIMPLEXD_JOB_HISTORY)."
+    return {"code": "too_large", "detail": detail}
+
+
 def out_of_memory() -> dict[str, Any]:
     return {"code": "memory_limit", "detail": "The job needs more memory than its worker has."}
 

@@ -27,6 +27,10 @@ class UnwantedError(Exception):
     """The job was cancelled or deleted, or has been given to another worker."""
 
 
+class LongHistoryError(Exception):
+    """The log has outgrown its cap. Unchecked, a job that never ends would fill Redis."""
+
+
 def patiently(call: Callable[[], _Reply]) -> _Reply:
     """Make a call to the store, however long Redis is away."""
     while True:
@@ -41,11 +45,12 @@ class Recorder:
     for the disk, and carries on while Redis is away.
     """
 
-    def __init__(self, store: WorkStore, attempt: Attempt, model: Model) -> None:
+    def __init__(self, store: WorkStore, attempt: Attempt, model: Model, max_bytes: int) -> None:
         self.ending: Ending | None = None
         self._store = store
         self._attempt = attempt
         self._model = model
+        self._bytes_left = max_bytes
         self._started = time.monotonic()
         self._records: deque[Segment | Steps] = deque()
         self._total = 0
@@ -105,6 +110,9 @@ class Recorder:
     def _send(self, number: int, piece: LogPiece) -> None:
         if not patiently(lambda: self._store.append(self._attempt, number, piece)):
             raise UnwantedError
+        self._bytes_left -= len(piece.steps) + sum(map(len, piece.segments))
+        if self._bytes_left < 0:
+            raise LongHistoryError
 
     def _next_piece(self) -> LogPiece:
         records = [self._records.popleft() for _ in range(len(self._records))]

@@ -134,6 +134,7 @@ class Settings:
     max_attempts: int = _read(_positive, 5)
     lease: float = _read(_lease, 10.0)
     job_memory: int = _read(_bytes, 4 << 30)
+    job_history: int = _read(_bytes, 512 << 20)
     # A container often sees all of its host's cores, and may use far fewer.
     concurrency: int = _read(_positive, min(_cores(), 8))
     short_slots: int = _read(_whole, 1)

@@ -13,7 +13,7 @@ from worker import engine, failures
 from worker.desk import Desk
 from worker.encoding.model import decode_model, decode_options
 from worker.encoding.result import encode_result
-from worker.recorder import Recorder, UnwantedError, patiently
+from worker.recorder import LongHistoryError, Recorder, UnwantedError, patiently
 from worker.store.new_job import MAX_VALUE_BYTES
 from worker.store.work import Attempt, Claimed, LogPiece, Release, WorkStore
 
@@ -47,6 +47,8 @@ class _Run:
                 self._solve()
             except InputError as error:
                 self._fail(failures.invalid(error))
+            except LongHistoryError:
+                self._fail(failures.past_history_cap(self._store.settings.job_history))
             except MemoryError:
                 self._fail(failures.out_of_memory())
             except UnwantedError:
@@ -58,7 +60,9 @@ class _Run:
 
     def _solve(self) -> None:
         model, options = decode_model(self._claimed.model), decode_options(self._claimed.options)
-        recorder = self._recorder = Recorder(self._store, self._attempt, model)
+        recorder = self._recorder = Recorder(
+            self._store, self._attempt, model, self._store.settings.job_history
+        )
         self._desk.set_time_limit(options.time_limit)
         try:
             result = solve(model, options, recorder)

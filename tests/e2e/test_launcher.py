@@ -12,7 +12,16 @@ from pathlib import Path
 import pytest
 import requests
 
-from tests.stack import ROOT, SIMPLEXD, Stack, environment, eventually, family, is_alive
+from tests.stack import (
+    ROOT,
+    SIMPLEXD,
+    Stack,
+    environment,
+    eventually,
+    family,
+    is_alive,
+    need_program,
+)
 from tests.worker.jobs import BAKERY, klee_minty
 
 
@@ -101,6 +110,18 @@ def test_stopping_leaves_no_process_and_loses_no_job(stack, way):
     if way != "sigkill":
         eventually(lambda: requests.get(url).json()["attempts"] == 2)
     assert requests.post(f"{url}/cancel").json()["state"] == "cancelled"
+
+
+def test_a_snapshot_restores_as_the_manual_says(stack, tmp_path):
+    need_program("redis-cli")
+    solved = solve_bakery(stack)
+    (tmp_path / "redis").mkdir()
+    snapshot = ["--rdb", tmp_path / "redis" / "appendonly.aof"]
+    subprocess.run(
+        ["redis-cli", "-s", stack.redis_url.removeprefix("unix://"), *snapshot], check=True
+    )
+    with Stack(data_dir=tmp_path, workers=0) as restored:
+        assert requests.get(f"{restored.url}/v1/jobs/{solved['id']}").json() == solved
 
 
 def test_a_stopped_process_is_woken():

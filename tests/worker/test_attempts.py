@@ -15,7 +15,7 @@ from tests.worker.stored import claim, finish, result_of
 from worker.encoding.log import encode_steps
 from worker.recorder import Recorder, UnwantedError
 from worker.store import HistoryChangedError, Idempotency, State
-from worker.store.keys import Lane
+from worker.store.keys import Lane, key
 from worker.store.work import Attempt, LogPiece, Release, WorkStore
 
 LEASE = 1.0
@@ -100,7 +100,7 @@ def test_a_reader_never_goes_on_into_the_next_attempt(store, settings):
 
 def test_a_hand_over_is_stored_only_along_with_its_segment(store, settings):
     attempt = claim(store, store.accept(OWNER, new_job(settings)))
-    recorder, steps = Recorder(store, attempt, submission().model), some_steps(0, 4)
+    recorder, steps = Recorder(store, attempt, submission().model, 10**6), some_steps(0, 4)
     steps.table["kind"][-1] = Kind.HANDOVER
     recorder.begin(a_segment())
     recorder.record(steps)
@@ -167,6 +167,12 @@ def test_only_a_lost_message_is_sent_again(hasty, settings, redis_server):
     reap_until(hasty, lambda: time.monotonic() > until)
     queued = messages(redis_server)
     assert (set(queued[:2]), queued[2:]) == (set(ids[:2]), ids[2:])
+
+
+def test_an_evicted_job_does_not_stop_the_reaper(hasty, settings, redis_server):
+    evicted, kept = (hasty.accept(OWNER, new_job(settings)) for _ in range(2))
+    redis_server.client.delete(Lane.SHORT.queue, key("job", evicted.id))
+    reap_until(hasty, lambda: messages(redis_server) == [kept.id])
 
 
 def test_a_job_waits_for_the_engine_without_using_an_attempt(store, settings, redis_server):

@@ -241,8 +241,13 @@ def test_a_frozen_worker_loses_its_job_and_writes_nothing_when_it_wakes(bench):
     assert_history_is_that_of_one_solve(bench.store, job)
 
 
-def test_a_job_past_the_memory_cap_fails_and_the_next_one_runs():
-    with running(job_memory="40M") as bench:
+def test_a_job_past_a_cap_fails_and_the_next_one_runs():
+    with running(job_memory="40M", job_history="10k") as bench:
+        job = ended(bench.store, bench.store.accept(OWNER, endless(bench.settings)))
+        assert (job.state, job.attempts, job.error["code"]) == ("failed", 1, "too_large")
+        assert "SIMPLEXD_JOB_HISTORY" in job.error["detail"]
+        assert len(bench.store.log(job.id).steps(0, job.steps)) == job.steps > 0
+
         job = bench.submit(packing(600, 600, seed=1), options={"method": "tableau"})
         job = ended(bench.store, job)
         assert (job.state, job.attempts, job.error["code"]) == ("failed", 1, "memory_limit")

@@ -81,6 +81,7 @@ class WorkStore(Store):
 
     def __init__(self, settings: Settings) -> None:
         super().__init__(settings)
+        self.settings = settings
         self._lease = settings.lease
         self._max_attempts = settings.max_attempts
 

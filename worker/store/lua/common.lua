@@ -87,7 +87,8 @@ local function send(id, to_front)
 end
 
 local function unschedule(id)
-  call('ZREM', key.sent:format((fields(id, 'lane'))), id)
+  call('ZREM', key.sent:format('short'), id)
+  call('ZREM', key.sent:format('long'), id)
   call('ZREM', key.deadlines, id)
   call('ZREM', key.parked, id)
 end

@@ -38,7 +38,8 @@ end
 local function send_again(ids)
   for i = #ids, 1, -1 do
     unschedule(ids[i])
-    send(ids[i], true)
+    -- A server that evicts keys may have dropped the job, and that must not stop the reaper.
+    if fields(ids[i], 'state') then send(ids[i], true) end
   end
 end
 
