@@ -9,7 +9,6 @@ import sys
 from pathlib import Path
 
 from solver.history.history import History
-
 from solver.history.tableau import tableau_document
 from tests.stack import RedisServer, Worker
 from tests.worker.jobs import OWNER, ended, new_job, packing
