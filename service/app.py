@@ -7,6 +7,7 @@ import math
 from flask import Flask, Response, current_app, g, request
 from werkzeug.exceptions import HTTPException, MethodNotAllowed, NotFound
 
+from service import dashboard
 from service.access import Gate
 from service.backend import Backend, backend
 from service.problems import PROBLEM_TYPE, ProblemError, as_problem
@@ -30,6 +31,7 @@ def create_app(settings: Settings) -> Flask:
     app.extensions["simplexd"] = Backend(settings)
     log_requests(app, settings.api_keys)
     reference.publish(app, _ROUTES)
+    app.register_blueprint(dashboard.blueprint)
     _guard(app, settings)
     app.register_error_handler(HTTPException, _refuse)
     app.register_error_handler(Exception, _refuse)

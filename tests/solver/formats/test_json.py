@@ -15,7 +15,8 @@ from tests.solver.formats.support import document, read, refusal
 
 
 def named(row='{"terms": {"x": 1}, "op": "<=", "rhs": 1}', cost="1", more=""):
-    return f'{{"model": {{"sense": "max", "objective": {{"x": {cost}}}, "constraints": [{row}]{more}}}}}'
+    model = f'"sense": "max", "objective": {{"x": {cost}}}, "constraints": [{row}]{more}'
+    return f'{{"model": {{{model}}}}}'
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,160 @@
+// The form for a new job: typed or pasted text, a dropped file, or an example.
+
+import { ApiError, post } from "./api.js";
+import { button, card, field, h, problem, put, select } from "./dom.js";
+import { EXAMPLES } from "./examples.js";
+import { count, plural } from "./format.js";
+
+// A larger file is sent as it is, without passing through the editor.
+const EDITABLE_BYTES = 200_000;
+const DRAFT = "simplexd-draft";
+const METHODS = { auto: "Automatic", tableau: "Tableau", dual_tableau: "Dual simplex tableau", dual_problem: "By the dual problem", revised: "Revised simplex" };
+const RULES = { dantzig: "Dantzig", bland: "Bland", greatest_improvement: "Greatest improvement", steepest_edge: "Steepest edge" };
+const FLAGS = {
+  sensitivity: ["Sensitivity ranges", true],
+  conflict: ["Explain infeasibility", true],
+  presolve: ["Presolve", true],
+  exact: ["Prove in exact fractions", false],
+  relax_integrality: ["Relax integer variables", false],
+};
+
+function optionControls() {
+  const controls = {
+    name: ["Name", h("input", { type: "text", placeholder: "optional" })],
+    method: ["Method", select(METHODS, "auto")],
+    pivot_rule: ["Pivot rule", select(RULES, "dantzig")],
+    sense: ["Sense", select({ "": "As in the model", max: "Maximise", min: "Minimise" }, "")],
+    time_limit: ["Time limit, seconds", h("input", { type: "text", inputmode: "decimal", placeholder: "none" })],
+    iteration_limit: ["Step limit", h("input", { type: "text", inputmode: "numeric", placeholder: "none" })],
+  };
+  for (const [key, [label, checked]] of Object.entries(FLAGS)) controls[key] = [label, h("input", { type: "checkbox", checked })];
+  return controls;
+}
+
+async function editableText(file) {
+  if (file.size > EDITABLE_BYTES) return null;
+  try {
+    const text = new TextDecoder("utf-8", { fatal: true }).decode(await file.arrayBuffer());
+    return text.includes("\0") ? null : text;
+  } catch {
+    return null; // gzip or another encoding: the service reads those.
+  }
+}
+
+export function showNewJob(view, signal) {
+  const controls = optionControls();
+  const editor = h("textarea", { "aria-label": "Model", spellcheck: "false", autocapitalize: "off", wrap: "off", placeholder: EXAMPLES.Bakery });
+  const [gutter, messages, attached] = [h("div", { class: "gutter", "aria-hidden": "true" }), h("div", { "aria-live": "polite" }), h("div")];
+  const picker = h("input", { type: "file", hidden: true, onchange: () => take(picker.files[0]) });
+  const solve = h("button", { class: "primary" }, "Solve");
+  let file = null;
+
+  function numberLines(faulty = []) {
+    const lines = Math.min(editor.value.split("\n").length, 5000);
+    put(gutter, Array.from({ length: lines }, (_, at) => h("div", { class: faulty.includes(at + 1) && "faulty" }, at + 1)));
+    gutter.scrollTop = editor.scrollTop;
+  }
+
+  function setText(text, name) {
+    [file, editor.value, editor.disabled] = [null, text, false];
+    if (name != null) controls.name[1].value = name;
+    put(attached);
+    put(messages);
+    edited();
+  }
+
+  function edited() {
+    if (editor.value.length < EDITABLE_BYTES) sessionStorage.setItem(DRAFT, editor.value);
+    numberLines();
+  }
+
+  async function take(chosen) {
+    if (!chosen) return;
+    const text = await editableText(chosen);
+    setText(text ?? "", chosen.name);
+    picker.value = "";
+    if (text !== null) return;
+    [file, editor.disabled] = [chosen, true];
+    put(attached, h("p", { class: "notice" }, `${chosen.name} (${count(chosen.size)} bytes) will be sent as it is. `, button("Remove", () => setText("", ""))));
+  }
+
+  function goTo({ line, column }) {
+    const offset = editor.value.split("\n").slice(0, line - 1).reduce((sum, text) => sum + text.length + 1, 0) + (column ?? 1) - 1;
+    editor.focus();
+    editor.setSelectionRange(offset, offset + 1);
+    editor.scrollTop = (line - 4) * gutter.firstChild.offsetHeight;
+  }
+
+  function showFaults(error) {
+    const faults = error.faults.length ? error.faults : [{ detail: error.message }];
+    const general = faults.filter((fault) => {
+      const control = controls[fault.parameter ?? /^\/(?:options\/)?(\w+)$/.exec(fault.pointer ?? "")?.[1]]?.[1];
+      control?.setAttribute("aria-invalid", "true");
+      control?.parentElement.append(h("small", { class: "fault", role: "alert" }, fault.detail));
+      return !control;
+    });
+    const place = (fault) => (fault.line ? `Line ${fault.line}, column ${fault.column}: ` : fault.pointer ? `${fault.pointer}: ` : "");
+    put(messages, general.map((fault) => problem(place(fault) + fault.detail)));
+    const inText = file ? [] : general.filter((fault) => fault.line);
+    numberLines(inText.map((fault) => fault.line));
+    if (inText.length) goTo(inText[0]);
+  }
+
+  /** Only what differs from the service's defaults is sent, so that a JSON request keeps its own. */
+  function query() {
+    const values = Object.entries(controls).map(([key, [, control]]) => [key, control.type === "checkbox" ? control.checked : control.value.trim()]);
+    const usual = { method: "auto", pivot_rule: "dantzig", presolve: true };
+    return Object.fromEntries(values.filter(([key, value]) => value !== (usual[key] ?? false)));
+  }
+
+  async function send(path, then) {
+    for (const note of view.querySelectorAll(".fault")) note.remove();
+    for (const [, control] of Object.values(controls)) control.removeAttribute("aria-invalid");
+    put(messages, h("p", { class: "muted loading" }, "Sending…"));
+    numberLines();
+    solve.disabled = true;
+    try {
+      const reply = await post(path, file ?? editor.value, query());
+      if (!signal.aborted) then(reply);
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      showFaults(error);
+    } finally {
+      solve.disabled = false;
+    }
+  }
+
+  const check = () =>
+    send("v1/validate", ({ size, format, warnings }) => {
+      const summary = `Read as ${format}: ${plural(size.rows, "constraint")}, ${plural(size.columns, "variable")}.`;
+      put(messages, h("p", { class: "notice good" }, summary), warnings.map((text) => h("p", { class: "notice warn" }, text)));
+    });
+  const onsubmit = (event) => {
+    event.preventDefault();
+    send("v1/jobs", (job) => (location.hash = `#/jobs/${job.id}`));
+  };
+  const ondrop = (event) => {
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    take(event.dataTransfer.files[0]);
+  };
+  editor.addEventListener("input", edited);
+  editor.addEventListener("scroll", () => (gutter.scrollTop = editor.scrollTop));
+  editor.addEventListener("keydown", (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && solve.click());
+
+  const examples = Object.entries(EXAMPLES).map(([name, text]) => button(name, () => setText(text, name), { class: "chip" }));
+  const model = card(
+    "Model",
+    h("p", { class: "muted" }, "Type it as in a book, paste it, or drop a file here: MPS, LP, JSON, PuLP or MathOptFormat."),
+    h("div", { class: "controls", role: "group", "aria-label": "Examples" }, examples),
+    h("div", { class: "editor" }, gutter, editor),
+    attached,
+    messages,
+    h("div", { class: "controls" }, solve, button("Check only", check), button("Choose a file…", () => picker.click()), picker),
+  );
+  const options = card("Options", h("div", { class: "stack" }, Object.values(controls).map(([label, control]) => field(label, control))));
+  const form = h("form", { class: "with-side", onsubmit, ondrop, ondragover: (event) => event.preventDefault() }, model, options);
+  put(view, h("h1", null, "New job"), form);
+  setText(sessionStorage.getItem(DRAFT) ?? "");
+  editor.focus();
+}
