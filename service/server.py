@@ -49,6 +49,7 @@ class _Server(BaseApplication):  # type: ignore[misc]
             "graceful_timeout": _GRACE_SECONDS,
             "limit_request_line": 8190,
             "control_socket_disable": True,
+            "loglevel": "warning",
             "proc_name": "simplexd api",
             "on_starting": self._adopt_logs,
             "post_worker_init": _start_helpers,
@@ -72,7 +73,6 @@ class _Server(BaseApplication):  # type: ignore[misc]
         logger = logging.getLogger("gunicorn.error")
         logger.handlers.clear()
         logger.propagate = True
-        logger.setLevel(logging.WARNING)
 
 
 def _start_helpers(worker: Any) -> None:

@@ -25,7 +25,7 @@ routes = Routes("batches", "Submit up to 1,000 jobs at once, and follow them as 
         200: gives("With `wait`: every job has ended.", BatchSchema),
         202: gives("The jobs are stored.", BatchSchema, headers={"Location": "Where to poll."}),
     },
-    errors=(400, 404, 409, 413),
+    errors=(400, 404, 408, 409, 413),
 )
 def submit_batch(query: Query) -> Response:
     """Submit a batch. If any job is refused, none is made."""

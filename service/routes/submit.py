@@ -45,7 +45,7 @@ routes = Routes("submit", "Send a model to be solved or checked.")
         200: gives("With `wait`: the job has ended.", JobSchema, example=examples.FINISHED_JOB),
         202: gives("The job is stored.", JobSchema, example=examples.QUEUED_JOB, headers=_LOCATION),
     },
-    errors=(400, 404, 409, 413),
+    errors=(400, 404, 408, 409, 413),
 )
 def submit_job() -> Response:
     """Submit a model.
@@ -86,7 +86,7 @@ def _accept(taken: intake.Intake) -> tuple[Job, bool]:
     loads_own_query=True,
     body=JOB_BODY,
     replies={200: gives("It would be accepted.", ValidationSchema, example=examples.VALIDATION)},
-    errors=(400, 413),
+    errors=(400, 408, 413),
 )
 def validate_job() -> Response:
     """Check a submission without solving it. A bad one gets the error that submitting would."""

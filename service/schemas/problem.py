@@ -8,6 +8,7 @@ MEANINGS = {
     401: "The API key is missing or wrong.",
     403: "With no API keys set, the request came from another machine, site or host name.",
     404: "There is no such job, batch or tableau.",
+    408: "The body stopped arriving.",
     409: "The job does not have this, or not yet; or the Idempotency-Key had another request.",
     413: "The request, or the reply that it asks for, is past a limit.",
     422: "A field or parameter is invalid.",

@@ -15,13 +15,15 @@ from werkzeug.http import parse_options_header
 from service.problems import ProblemError
 from service.schemas.queries import check_names
 from service.tasks.context import TaskContext
-from solver.errors import Fault, InputError
+from solver.errors import Fault, InputError, UnreadableError
 from solver.formats.submission import QUERY_NAMES, Submission, read_batch, read_submission
 from solver.tableau.engine import check_pivots, check_size
 from worker.callback_policy import check_callback_url
 from worker.store import Idempotency, NewJob, prepare
 
 GZIP_MAGIC = b"\x1f\x8b"
+_FORM = "application/x-www-form-urlencoded"
+_JOINED_LINES = "The body has no line breaks: curl -d drops them, and --data-binary keeps them."
 _WARM_START = "/options/warm_start/job"
 
 
@@ -56,7 +58,7 @@ def take_job(context: TaskContext, upload: Upload) -> Intake:
     intake = _begin(context, upload, "job")
     if intake.earlier:
         return intake
-    submission = read_submission(upload.body, upload.query, context.settings.limits)
+    submission = _read(context, upload)
     return replace(intake, jobs=[prepare(_checked(context, upload, submission), context.settings)])
 
 
@@ -81,7 +83,7 @@ def take_batch(context: TaskContext, upload: Upload) -> Intake:
 def validate(context: TaskContext, upload: Upload) -> dict[str, Any]:
     """Make every check that a submission gets, and describe what was read."""
     upload = _unwrapped(upload)
-    submission = read_submission(upload.body, upload.query, context.settings.limits)
+    submission = _read(context, upload)
     model = _checked(context, upload, submission).model
     return {
         "valid": True,
@@ -91,6 +93,19 @@ def validate(context: TaskContext, upload: Upload) -> dict[str, Any]:
         "size": {"rows": model.rows, "columns": model.columns, "nonzeros": model.nonzeros},
         "warnings": list(submission.warnings),
     }
+
+
+def _read(context: TaskContext, upload: Upload) -> Submission:
+    try:
+        return read_submission(upload.body, upload.query, context.settings.limits)
+    except UnreadableError as error:
+        body = upload.body
+        is_text = body.lstrip()[:1] not in (b"", b"{", b"[", GZIP_MAGIC[:1])
+        if not (is_text and upload.content_type.startswith(_FORM) and b"\n" not in body):
+            raise
+        first, *others = error.faults
+        hinted = replace(first, detail=f"{first.detail} {_JOINED_LINES}")
+        raise UnreadableError(hinted, *others) from None
 
 
 def _begin(context: TaskContext, upload: Upload, kind: str) -> Intake:

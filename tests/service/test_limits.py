@@ -3,9 +3,14 @@
 import gzip
 import json
 import signal
+import sys
+from contextlib import ExitStack
 
 import pytest
+from flask import Request
 
+from service import uploads
+from service.problems import ProblemError
 from tests.service.client import BAKERY, BAKERY_MPS, Api, klee_minty, packing, problem
 from tests.stack import RedisServer, Stack, eventually, family
 
@@ -13,11 +18,19 @@ BODY_BYTES = 500_000
 CELLS = 200
 RATE = 300
 DEPTH = 4
+READER_LIMITS = {
+    "max_rows": 40,
+    "max_columns": 700,
+    "max_nonzeros": 600,
+    "max_digits": 12,
+    "max_exponent": 20,
+    "max_name_length": 16,
+}
 
 
 @pytest.fixture(scope="module")
 def small():
-    with Stack(max_body_bytes=BODY_BYTES, max_tableau_cells=CELLS) as stack:
+    with Stack(max_body_bytes=BODY_BYTES, max_tableau_cells=CELLS, **READER_LIMITS) as stack:
         yield stack
 
 
@@ -65,6 +78,42 @@ def test_a_body_is_taken_at_the_limit_and_refused_past_it(limited, send):
     assert "SIMPLEXD_MAX_BODY_BYTES" in refusal["detail"]
 
 
+@pytest.mark.parametrize(
+    ("setting", "model"),
+    [
+        ("max_rows", lambda n: {"c": [1], "A_ub": [[1]] * n, "b_ub": [1] * n}),
+        ("max_columns", lambda n: {"c": [1] * n}),
+        ("max_nonzeros", lambda n: {"c": [1] * n, "A_ub": [[1] * n], "b_ub": [1]}),
+        ("max_digits", lambda n: {"c": ["7" * n]}),
+        ("max_exponent", lambda n: {"c": [f"1e{n}"]}),
+        ("max_name_length", lambda n: {"sense": "min", "objective": {"x" * n: 1}}),
+    ],
+)
+def test_the_readers_limits_are_the_services_settings(limited, setting, model):
+    limit = READER_LIMITS[setting]
+    assert limited.post("/v1/validate", json={"model": model(limit)}).ok
+    refusal = problem(limited.post("/v1/jobs", json={"model": model(limit + 1)}), 413)
+    assert f"SIMPLEXD_{setting.upper()}" in refusal["detail"]
+
+
+def test_large_uploads_share_a_bounded_memory_and_small_ones_always_fit(monkeypatch):
+    monkeypatch.setattr(uploads, "_MINIMUM_BUDGET", 0)
+    shared = uploads.Uploads(BODY_BYTES)
+
+    def receive(size):
+        return shared.receive(Request.from_values(method="POST", data=b"x" * size))
+
+    with ExitStack() as held:
+        for _ in range(4):
+            held.enter_context(receive(BODY_BYTES))
+        with pytest.raises(ProblemError, match="uploads are in progress"):
+            held.enter_context(receive(BODY_BYTES))
+        assert held.enter_context(receive(3)) == b"xxx"
+    with receive(BODY_BYTES) as body:
+        assert len(body) == BODY_BYTES
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads peak memory from /proc")
 def test_oversized_bodies_are_refused_without_being_held(small, limited):
     def peaks():
         found = {}

@@ -149,6 +149,12 @@ def test_an_upload_that_breaks_off_makes_no_job(idle_api):
     assert idle_api.job_count() == before
 
 
+def test_a_file_whose_line_breaks_curl_dropped_gets_the_mend(idle_api):
+    reply = idle_api.post("/v1/jobs", data=BAKERY_MPS.replace(b"\n", b""), headers=FORM)
+    assert "--data-binary" in problem(reply, 400)["detail"]
+    assert "--data-binary" not in idle_api.post("/v1/jobs", data=BODY[:-1], headers=FORM).text
+
+
 def test_validation_describes_the_model_and_makes_no_job(idle_api):
     before = idle_api.job_count()
     found = idle_api.post("/v1/validate", data=BAKERY_MPS).json()
