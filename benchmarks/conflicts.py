@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from benchmarks.highs import load
 from solver.model import Model
@@ -20,7 +21,8 @@ def stands(model: Model, conflict: Conflict) -> bool:
 def needless_members(model: Model, conflict: Conflict) -> list[Member]:
     """List the members without which HiGHS finds no feasible point for the rest."""
     members = _members(model, conflict)
-    highs = _load(model, members)
+    model, place = _touched_part(model, members)
+    highs = _load(model, [(place[at], side) for at, side in members])
     lp = highs.getLp()
     lower, upper = [*lp.col_lower_, *lp.row_lower_], [*lp.col_upper_, *lp.row_upper_]
 
@@ -31,7 +33,8 @@ def needless_members(model: Model, conflict: Conflict) -> list[Member]:
             highs.changeRowBounds(at - model.columns, low, high)
 
     needless = []
-    for at, side in members:
+    for member, side in members:
+        at = place[member]
         set_bounds(at, *((-np.inf, upper[at]) if side == "lower" else (lower[at], np.inf)))
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -39,9 +42,32 @@ def needless_members(model: Model, conflict: Conflict) -> list[Member]:
             highs.clearSolver()
             highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            needless.append((at, side))
+            needless.append((member, side))
         set_bounds(at, lower[at], upper[at])
     return needless
+
+
+def _touched_part(model: Model, members: list[Member]) -> tuple[Model, dict[int, int]]:
+    """Leave out the rows and variables that no member involves: HiGHS solves once a member."""
+    rows = sorted({at - model.columns for at, _ in members if at >= model.columns})
+    shape = (model.rows, model.columns)
+    matrix = sparse.csc_array((model.value, model.index, model.start), shape)[rows]
+    bounded = [at for at, _ in members if at < model.columns]
+    columns = sorted({*bounded, *np.flatnonzero(np.diff(matrix.indptr)).tolist()})
+    matrix = matrix[:, columns]
+    part = replace(
+        model,
+        cost=model.cost[columns],
+        start=matrix.indptr,
+        index=matrix.indices,
+        value=matrix.data,
+        lower=model.lower[columns],
+        upper=model.upper[columns],
+        row_lower=model.row_lower[rows],
+        row_upper=model.row_upper[rows],
+    )
+    kept = [*columns, *(model.columns + row for row in rows)]
+    return part, {at: place for place, at in enumerate(kept)}
 
 
 def _members(model: Model, conflict: Conflict) -> list[Member]:

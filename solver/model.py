@@ -100,8 +100,9 @@ class Model:
 
     def exact(self, part: Part) -> Vector:
         """Return one of the arrays with its numbers as written. Infinities stay floats."""
-        distinct, position = np.unique(np.atleast_1d(getattr(self, part)), return_inverse=True)
-        numbers = exact_vector(map(as_written, distinct.tolist()))[position]
+        values = np.atleast_1d(getattr(self, part)).tolist()
+        meant = {value: as_written(value) for value in set(values)}
+        numbers = exact_vector(map(meant.__getitem__, values))
         for at, number in self.written.get(part, {}).items():
             numbers[at] = number
         return numbers

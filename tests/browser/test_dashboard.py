@@ -171,7 +171,7 @@ def test_signing_in_with_a_key_and_an_outage(page, expected_refusals):
         page.goto(stack.url)
         for key, answer in (
             ("wrong", "That key was refused"),
-            ("a-long-enough-key", "No jobs yet"),
+            ("a-long-enough-key", "Solve your first model"),
         ):
             page.get_by_label("API key").fill(key)
             page.keyboard.press("Enter")
