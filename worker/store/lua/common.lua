@@ -23,14 +23,21 @@ local function announce(id, ended) call('PUBLISH', key.changes, ended and id .. 
 
 local function is_final(state) return state ~= 'queued' and state ~= 'running' end
 
-local function this_minute() return key.minute:format(math.floor(now / 60)) end
+local minute
+
+-- The key of this minute's counters.
+local function this_minute()
+  if not minute then
+    minute = key.minute:format(math.floor(now / 60))
+    if call('HSETNX', minute, 'depth', 0) == 1 then call('EXPIRE', minute, MINUTES_KEPT * 60) end
+  end
+  return minute
+end
 
 -- Add to a counter, both for all time and for this minute.
 local function count(name, amount)
-  local minute = this_minute()
   call('HINCRBYFLOAT', key.totals, name, amount)
-  call('HINCRBYFLOAT', minute, name, amount)
-  call('EXPIRE', minute, MINUTES_KEPT * 60, 'NX')
+  call('HINCRBYFLOAT', this_minute(), name, amount)
 end
 
 local function observe(name, seconds)

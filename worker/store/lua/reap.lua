@@ -59,9 +59,8 @@ end
 
 local function note_depth()
   local depth = tonumber(call('HGET', key.counts, 'queued')) or 0
-  if depth > (tonumber(call('HGET', this_minute(), 'depth')) or 0) then
+  if depth > tonumber(call('HGET', this_minute(), 'depth')) then
     call('HSET', this_minute(), 'depth', depth)
-    call('EXPIRE', this_minute(), MINUTES_KEPT * 60, 'NX')
   end
 end
 
