@@ -11,11 +11,14 @@ from solver.model import Model
 from solver.result import Conflict, Side
 
 Member = tuple[int, Side]
+_FEASIBLE, _INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
 
 
 def stands(model: Model, conflict: Conflict) -> bool:
     """Tell whether the members alone are infeasible."""
-    return _verdict(model, _members(model, conflict)) == highspy.HighsModelStatus.kInfeasible
+    members = _members(model, conflict)
+    model, place = _touched_part(model, members)
+    return _verdict(_load(model, [(place[at], side) for at, side in members])) == _INFEASIBLE
 
 
 def needless_members(model: Model, conflict: Conflict) -> list[Member]:
@@ -36,12 +39,7 @@ def needless_members(model: Model, conflict: Conflict) -> list[Member]:
     for member, side in members:
         at = place[member]
         set_bounds(at, *((-np.inf, upper[at]) if side == "lower" else (lower[at], np.inf)))
-        highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            # From the last basis HiGHS sometimes stops without a point, where afresh it finds one.
-            highs.clearSolver()
-            highs.run()
-        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if _verdict(highs) != _FEASIBLE:
             needless.append((member, side))
         set_bounds(at, lower[at], upper[at])
     return needless
@@ -54,6 +52,7 @@ def _touched_part(model: Model, members: list[Member]) -> tuple[Model, dict[int,
     matrix = sparse.csc_array((model.value, model.index, model.start), shape)[rows]
     bounded = [at for at, _ in members if at < model.columns]
     columns = sorted({*bounded, *np.flatnonzero(np.diff(matrix.indptr)).tolist()})
+    columns = columns or list(range(model.columns))  # HiGHS does not judge a model without any.
     matrix = matrix[:, columns]
     part = replace(
         model,
@@ -74,9 +73,14 @@ def _members(model: Model, conflict: Conflict) -> list[Member]:
     return [*conflict.bounds, *((model.columns + i, side) for i, side in conflict.constraints)]
 
 
-def _verdict(model: Model, members: list[Member]) -> highspy.HighsModelStatus:
-    highs = _load(model, members)
+def _verdict(highs: highspy.Highs) -> highspy.HighsModelStatus:
+    """HiGHS's simplex may end undecided on a set of mostly free variables. Presolve settles it."""
     highs.run()
+    if highs.getModelStatus() not in (_FEASIBLE, _INFEASIBLE):
+        highs.clearSolver()
+        highs.setOptionValue("presolve", "on")
+        highs.run()
+        highs.setOptionValue("presolve", "off")
     return highs.getModelStatus()
 
 

@@ -3,7 +3,7 @@
 A Farkas proof names an infeasible set. When the proof is one row of a tableau, the set is also
 irreducible (Gleeson and Ryan): all its members but one are nonbasic, so with any one removed the
 rest are linearly independent and can be met. In exact arithmetic it is therefore enough to let the
-dual simplex end on such a row. In doubles a small multiplier may be noise, and is put to the test.
+dual simplex end on such a row. `conflict_float` has the way from an answer in doubles.
 
 A set of members is an array over the variables and then the rows: LOWER, UPPER or ABSENT.
 """
@@ -66,23 +66,20 @@ def _crossed(model: Model, answer: Answer) -> Conflict:
 
 def _shrink(model: Model, answer: Answer, run: Run) -> Iterator[Stage]:
     assert answer.farkas is not None
-    if answer.exact:
+    if not answer.exact:
+        from solver.analysis.conflict_float import shrink_from_doubles
 
-        def patient() -> None:
-            """Without the first set there is nothing to return, so only cancelling stops it."""
-            with suppress(OutOfTimeError):
-                run.check()
+        yield from shrink_from_doubles(model, answer, run)
+        return
 
-        lp = ExactLp.of(model, patient)
-        members = members_of(lp.farkas_weights(answer.farkas, patient))
-        yield members, False
-    else:
-        from solver.analysis.conflict_float import shrink_in_doubles
+    def patient() -> None:
+        """Without the first set there is nothing to return, so only cancelling stops it."""
+        with suppress(OutOfTimeError):
+            run.check()
 
-        for members, irreducible in shrink_in_doubles(model, answer, run):
-            yield members, irreducible
-        # Doubles could not settle it, as happens when a model is infeasible by a hair.
-        lp = ExactLp.of(model, run.check)
+    lp = ExactLp.of(model, patient)
+    members = members_of(lp.farkas_weights(answer.farkas, patient))
+    yield members, False
     yield from _shrink_exactly(lp, members, answer, run)
 
 

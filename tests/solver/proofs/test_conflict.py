@@ -5,6 +5,7 @@ from math import inf
 from pathlib import Path
 
 import numpy as np
+import numpy as np
 import pytest
 from gmpy2 import mpq
 
@@ -87,10 +88,22 @@ def test_every_netlib_infeasible_model_has_a_proof_and_a_conflict():
 
 
 @pytest.mark.parametrize("name", ["forest6", "bgprtr", "klein1", "pang"])
-def test_the_deletion_filter_alone_reaches_a_conflict(name):
+def test_a_proof_without_a_basis_reaches_a_conflict(name):
     model = public_model(name, "infeasible")
     answer = replace(solved(model).answer, basis=None)
     assert_irreducible(model, find_conflict(model, answer, Run()))
+
+
+@pytest.mark.parametrize("name", ["gran", "qual", "vol1"])
+def test_a_conflict_with_tiny_multipliers_is_infeasible_in_fractions_too(name):
+    model = public_model(name, "infeasible")
+    conflict = solved(model, conflict=True).conflict
+    limits = {}
+    for prefix, members in (("", conflict.bounds), ("row_", conflict.constraints)):
+        for side, missing in (("lower", -inf), ("upper", inf)):
+            given, kept = getattr(model, prefix + side), [at for at, s in members if s == side]
+            limits[prefix + side] = np.where(np.isin(np.arange(len(given)), kept), given, missing)
+    assert solved(replace(model, **limits), exact=True).status == "infeasible"
 
 
 @every_route
