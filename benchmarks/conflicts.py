@@ -8,7 +8,9 @@ from scipy import sparse
 
 from benchmarks.highs import load
 from solver.model import Model
+from solver.options import Method, Options
 from solver.result import Conflict, Side
+from solver.solve import solve
 
 Member = tuple[int, Side]
 _FEASIBLE, _INFEASIBLE = highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible
@@ -43,6 +45,16 @@ def needless_members(model: Model, conflict: Conflict) -> list[Member]:
             needless.append((member, side))
         set_bounds(at, lower[at], upper[at])
     return needless
+
+
+def is_needed_exactly(model: Model, conflict: Conflict, member: Member) -> bool:
+    """Find a point in fractions that meets the other members, and that the verifier accepts.
+
+    For the sets whose nearest feasible point is too far out for HiGHS's doubles.
+    """
+    others = [other for other in _members(model, conflict) if other != member]
+    result = solve(_alone(model, others), Options(method=Method.REVISED, exact=True))
+    return result.status == "optimal" and result.verification.arithmetic == "exact"
 
 
 def _touched_part(model: Model, members: list[Member]) -> tuple[Model, dict[int, int]]:
@@ -85,6 +97,10 @@ def _verdict(highs: highspy.Highs) -> highspy.HighsModelStatus:
 
 
 def _load(model: Model, members: list[Member]) -> highspy.Highs:
+    return load(_alone(model, members), presolve="off")
+
+
+def _alone(model: Model, members: list[Member]) -> Model:
     given = {
         "lower": np.concatenate([model.lower, model.row_lower]),
         "upper": np.concatenate([model.upper, model.row_upper]),
@@ -94,7 +110,7 @@ def _load(model: Model, members: list[Member]) -> highspy.Highs:
     for at, side in members:
         kept[side][at] = given[side][at]
     (lower, row_lower), (upper, row_upper) = (np.split(b, [model.columns]) for b in kept.values())
-    alone = replace(
+    return replace(
         model,
         cost=np.zeros(model.columns),
         lower=lower,
@@ -102,4 +118,3 @@ def _load(model: Model, members: list[Member]) -> highspy.Highs:
         row_lower=row_lower,
         row_upper=row_upper,
     )
-    return load(alone, presolve="off")

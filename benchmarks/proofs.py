@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from benchmarks.conflicts import needless_members, stands
+from benchmarks.conflicts import is_needed_exactly, needless_members, stands
 from benchmarks.highs import load
 from benchmarks.models import Entry, index, netlib_96
 from solver.formats.read import read_model
@@ -55,7 +55,10 @@ def judge_conflict(entry: Entry, result: Result) -> Finding:
     size = f"{len(conflict.constraints)} constraints, {len(conflict.bounds)} bounds"
     if not conflict.irreducible:
         return "unfinished", size
-    right = stands(model, conflict) and not needless_members(model, conflict)
+    doubted = needless_members(model, conflict)
+    right = stands(model, conflict) and all(is_needed_exactly(model, conflict, m) for m in doubted)
+    if doubted:
+        size += f"; HiGHS finds no point without {len(doubted)} of them, so fractions decide"
     return "right" if right else "WRONG", size
 
 

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 
 from solver.errors import Fault, TooLargeError, UnreadableError
@@ -21,6 +22,7 @@ _OTHER_ARCHIVES = {
     b"\xfd7zX": "xz",
     b"\x28\xb5\x2f\xfd": "zstd",
 }
+_FENCE = re.compile(r"\s*+```\w*+[ \t]*+\n")
 CODE_PAGE_WARNING = "The file is not UTF-8, and was read as Windows-1252. Check accented names."
 
 
@@ -36,7 +38,10 @@ def decode(data: bytes | str, limits: Limits) -> tuple[str, list[str]]:
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # DOS programs end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").removesuffix("\x1a"), warnings
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if fence := _FENCE.match(text):  # Pasted from Markdown. The lines keep their numbers.
+        text = "\n" * fence[0].count("\n") + text[fence.end() :].rstrip().removesuffix("```")
+    return text, warnings
 
 
 def _too_large(limits: Limits) -> TooLargeError:

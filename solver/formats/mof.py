@@ -60,7 +60,7 @@ def _refused(part: Part) -> Exception:
 
 
 def _read_objective(objective: Part, draft: Draft) -> None:
-    sense = objective["sense"].text().lower()
+    sense = objective["sense"].text().strip().lower()
     if sense == "feasibility":
         return
     if sense not in SENSES:

@@ -29,7 +29,7 @@ def read_pulp(document: Any, limits: Limits, pointer: str) -> Draft:
         column = variable["name"].new_column()
         lower, upper = variable["lowBound"].bound(-inf), variable["upBound"].bound(inf)
         draft.set_bounds(column, file_bound(lower), file_bound(upper))
-        category = variable["cat"].text("Continuous").lower()
+        category = variable["cat"].text("Continuous").strip().lower()
         if category == "binary":
             draft.set_bounds(column, max(lower, 0.0), min(upper, 1.0))
         if category in ("integer", "binary"):

@@ -24,7 +24,8 @@ from solver.formats.text import read_text
 from solver.limits import DEFAULT_LIMITS, Limits
 from solver.model import Sense
 
-_JSON_START = re.compile(r"\s*+[{\[]")
+# JSON has no comments, but a file that opens with one should be told so by the JSON reader.
+_JSON_START = re.compile(r"(?:\s*+(?://|#)[^\n]*+)*+\s*+[{\[]")
 _MPS_ROWS = re.compile(r"^[ \t]*+rows[ \t]*+$", re.IGNORECASE | re.MULTILINE)
 _MPS_START = re.compile(r"(?:\s*+\*[^\n]*+)*+\s*+(?:NAME|OBJSENSE)(?:[ \t][^\n:=]*+)?\n")
 # A CPLEX LP file closes with End, and starts its constraints with a keyword.

@@ -118,6 +118,7 @@ SAVED = {
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "tabs": lambda text: text.replace("  ", "\t").encode(),
     "blank_lines": lambda text: ("\n" + text.replace("\n", "\n \n")).encode(),
+    "markdown_fence": lambda text: f"```lp\n{text}```\n".encode(),
     "no_final_newline": lambda text: text.rstrip().encode(),
     "gzip": lambda text: gzip.compress(text.encode("utf-16")),
 }

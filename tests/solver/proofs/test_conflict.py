@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from gmpy2 import mpq
 
-from benchmarks.conflicts import needless_members, stands
+from benchmarks.conflicts import is_needed_exactly, needless_members, stands
 from solver.analysis.conflict import find_conflict
 from solver.answer import Answer, Status
 from solver.numbers import exact_vector
@@ -80,11 +80,16 @@ def test_the_oracle_tells_a_reducible_set_and_a_feasible_one():
 
 
 def test_every_netlib_infeasible_model_has_a_proof_and_a_conflict():
+    confirmed_by_highs = 0
     for name in (entry.name for entry in entries("infeasible")):
         model = public_model(name, "infeasible")
         result = solved(model, conflict=True)
         assert result.status == "infeasible" and result.verification.passed, name
-        assert_irreducible(model, result.conflict)
+        assert result.conflict.irreducible and stands(model, result.conflict), name
+        doubted = needless_members(model, result.conflict)
+        assert all(is_needed_exactly(model, result.conflict, member) for member in doubted), name
+        confirmed_by_highs += not doubted
+    assert confirmed_by_highs >= 25
 
 
 @pytest.mark.parametrize("name", ["forest6", "bgprtr", "klein1", "pang"])
