@@ -1,6 +1,7 @@
-"""The least that Flask, Celery and Redis can do for a request: the peer of benchmarks.round_trip.
+"""No-op Celery tasks behind Flask: the peers of benchmarks.round_trip.
 
-The task only signals that it has run. That is quicker than going through a result backend.
+/result waits for its task in Celery's usual way, through the result backend. /signal is the least
+that these parts can do: its task stores nothing, and only pushes to a list that the route pops.
 """
 
 import os
@@ -15,10 +16,9 @@ from worker.celery_app import broker_url
 URL = os.environ["SIMPLEXD_REDIS_URL"]
 
 client = redis.Redis.from_url(URL, protocol=2, socket_timeout=60)
-celery = Celery("no_op", broker=broker_url(URL))
+celery = Celery("no_op", broker=broker_url(URL), backend=broker_url(URL))
 celery.conf.update(
     broker_transport_options={"ack_emulation": False},
-    task_ignore_result=True,
     task_acks_late=True,
     worker_prefetch_multiplier=1,
     worker_enable_remote_control=False,
@@ -27,14 +27,25 @@ flask = Flask(__name__)
 
 
 @celery.task(name="nothing")
-def nothing(reply_to: str) -> None:
+def nothing() -> None:
+    pass
+
+
+@celery.task(name="signal", ignore_result=True)
+def signal(reply_to: str) -> None:
     client.rpush(reply_to, "done")
 
 
-@flask.post("/v1/jobs")
-def submit() -> dict[str, str]:
+@flask.post("/result")
+def wait_for_result() -> dict[str, bool]:
+    request.get_json()
+    nothing.delay().get(timeout=30)
+    return {"done": True}
+
+
+@flask.post("/signal")
+def wait_for_signal() -> dict[str, bool]:
     request.get_json()
     reply_to = secrets.token_hex(16)
-    nothing.delay(reply_to)
-    client.blpop([reply_to], timeout=30)
-    return {"state": "succeeded"}
+    signal.delay(reply_to)
+    return {"done": client.blpop([reply_to], timeout=30) is not None}

@@ -27,6 +27,7 @@ WORKERS = 2
 class Contender:
     name: str
     port: int
+    path: str
     is_right: Callable[[dict[str, Any]], bool]
     latencies: list[float] = field(default_factory=list)
     rates: list[float] = field(default_factory=list)
@@ -36,9 +37,7 @@ class Contender:
         with closing(http.client.HTTPConnection("127.0.0.1", self.port, timeout=60)) as connection:
             for _ in range(count):
                 started = time.perf_counter()
-                connection.request(
-                    "POST", "/v1/jobs?wait=30", BODY, {"Content-Type": "application/json"}
-                )
+                connection.request("POST", self.path, BODY, {"Content-Type": "application/json"})
                 reply = connection.getresponse().read()
                 times.append(time.perf_counter() - started)
                 if not self.is_right(json.loads(reply)):
@@ -60,7 +59,7 @@ class Contender:
 
 
 @contextmanager
-def no_op(processes: int) -> Iterator[Contender]:
+def no_op(processes: int) -> Iterator[list[Contender]]:
     port = free_port()
     with ExitStack() as running:
         settings = environment(redis_url=running.enter_context(RedisServer()).url)
@@ -69,9 +68,12 @@ def no_op(processes: int) -> Iterator[Contender]:
         server = ["gunicorn", "-k", "gevent", "-b", f"127.0.0.1:{port}", "benchmarks.no_op:flask"]
         running.enter_context(Program([sys.executable, "-m", *worker], settings))
         api = running.enter_context(Program([sys.executable, "-m", *server], settings))
-        contender = Contender("no-op task", port, lambda job: job["state"] == "succeeded")
-        api.wait_until(contender.answers)
-        yield contender
+        peers = [
+            Contender(f"no-op, by {way}", port, f"/{way}", lambda reply: reply["done"])
+            for way in ("result", "signal")
+        ]
+        api.wait_until(peers[-1].answers)
+        yield peers
 
 
 def main() -> None:
@@ -80,23 +82,25 @@ def main() -> None:
     rounds, count = (3, 50) if parser.parse_args().quick else (7, 150)
 
     # The no-op gets as many processes as we have slots, the one kept for short jobs included.
-    with Stack(workers=WORKERS) as stack, no_op(WORKERS + 1) as peer:
+    with Stack(workers=WORKERS) as stack, no_op(WORKERS + 1) as peers:
         stack.wait_for_engine()
-        ours = Contender("bakery", stack.port, lambda job: job["result"]["objective"] == 380)
-        for contender in (ours, peer):
+        ours = Contender(
+            "bakery", stack.port, "/v1/jobs?wait=30", lambda job: job["result"]["objective"] == 380
+        )
+        for contender in (ours, *peers):
             contender.time_requests(30)
         # In turns, so that a change in the machine's load falls on both.
         for _ in range(rounds):
-            for contender in (ours, peer):
+            for contender in (ours, *peers):
                 contender.measure(count)
 
-    latency = {one.name: 1000 * statistics.median(one.latencies) for one in (ours, peer)}
-    rate = {one.name: statistics.median(one.rates) for one in (ours, peer)}
-    print(f"{'':12}{'median round trip':>20}{f'jobs/s, {CLIENTS} clients':>22}")
-    for name in latency:
-        print(f"{name:12}{latency[name]:17.2f} ms{rate[name]:22.0f}")
-    slower, faster = (figure[ours.name] / figure[peer.name] for figure in (latency, rate))
-    print(f"{'ratio':12}{slower:20.2f}{faster:22.2f}")
+    print(f"{'':18}{'median round trip':>18}{'ours/this':>11}{'jobs/s':>9}{'ours/this':>11}")
+    for one in (ours, *peers):
+        latency, rate = statistics.median(one.latencies), statistics.median(one.rates)
+        slower = statistics.median(ours.latencies) / latency
+        faster = statistics.median(ours.rates) / rate
+        print(f"{one.name:18}{1000 * latency:15.2f} ms{slower:11.2f}{rate:9.0f}{faster:11.2f}")
+    print(f"Round trips are one client's; jobs/s are with {CLIENTS} clients.")
 
 
 if __name__ == "__main__":
