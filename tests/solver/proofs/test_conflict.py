@@ -5,7 +5,6 @@ from math import inf
 from pathlib import Path
 
 import numpy as np
-import numpy as np
 import pytest
 from gmpy2 import mpq
 
