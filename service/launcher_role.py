@@ -71,7 +71,7 @@ class Role:
         self._process = subprocess.Popen(
             self._command,
             stdin=subprocess.DEVNULL,
-            preexec_fn=end_with_parent,
+            preexec_fn=_obey_only_the_launcher,
             **self._popen_options,
         )
         self._family = {psutil.Process(self._process.pid)}
@@ -106,6 +106,12 @@ class Role:
         while time.monotonic() < deadline and any(map(_is_alive, self._family)):
             time.sleep(0.01)
         self._process, self._family = None, set()
+
+
+def _obey_only_the_launcher() -> None:
+    """A terminal signals the whole group. The launcher alone acts on it, and stops each in turn."""
+    end_with_parent()
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGHUP])
 
 
 def _status(process: psutil.Process) -> str:
