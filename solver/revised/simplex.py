@@ -31,10 +31,7 @@ COST_RANGE = (1.0, 2.0**24)
 
 
 class Simplex:
-    """A solver that keeps its basis, so that it can go on after a change of bounds or costs.
-
-    A variable's number is its column, and row i's is `problem.columns + i`.
-    """
+    """A solver that keeps its basis, so that it can go on under a tighter `tolerance`."""
 
     def __init__(
         self, problem: Problem, run: Run, log: LogWriter | None = None, scaled: bool = True
@@ -65,11 +62,6 @@ class Simplex:
         sizes = np.abs(cost if as_modelled is None else as_modelled)
         self._lp.cost_size[:columns] = sizes * self._lp.scale[:columns] * self._cost_scale
         self._session.log.set_objective(self._problem.constant, self._cost_scale)
-
-    def set_bounds(self, k: int, lower: float, upper: float) -> None:
-        if k >= self._lp.columns:
-            lower, upper = -upper, -lower
-        self._lp.lower[k], self._lp.upper[k] = lower / self._lp.scale[k], upper / self._lp.scale[k]
 
     def load_basis(self, codes: Codes) -> None:
         """Start from these codes. Too many, too few or dependent basic members are mended."""

@@ -42,7 +42,6 @@ _DUAL = int(Kind.DUAL)
 def rank_rows(state: State, work: Pivoting) -> None:
     for position in range(state.lp.rows):
         _rank_row(state.basics, work, position)
-    work.rejected = 0
 
 
 @entry_point
@@ -117,8 +116,7 @@ def _choose_leaving(state: State, work: Pivoting) -> bool:
 def _distrust(state: State, work: Pivoting) -> Outcome:
     if state.factor.updates:
         return Outcome.INACCURATE
-    work.leaving_merits.merit[work.position] = 0.0
-    work.rejected += 1
+    work.leaving_merits.merit[work.position] = 0.0  # Set the row aside until its value changes.
     return Outcome.CONTINUE
 
 

@@ -37,7 +37,6 @@ _PRIMAL, _FLIP = int(Kind.PRIMAL), int(Kind.FLIP)
 @entry_point
 def rank_columns(state: State, work: Pivoting, reset_weights: bool) -> None:
     _rank_columns(state, work, reset_weights)
-    work.rejected = 0
 
 
 @entry_point
@@ -75,12 +74,9 @@ def _iterate(state: State, work: Pivoting) -> Outcome:
     compute_column(state, work, entering)
     sign = 1.0 if columns.reduced[entering] < 0.0 else -1.0
     reach = _longest_step(state.basics, work.column, sign)
-    if columns.upper[entering] - columns.lower[entering] <= reach:
-        return (
-            Outcome.NO_PIVOT
-            if reach == INFINITY and _is_endless(columns, entering)
-            else _flip(state, work)
-        )
+    span = columns.upper[entering] - columns.lower[entering]
+    if span <= reach:
+        return Outcome.NO_PIVOT if span == INFINITY else _flip(state, work)
     k = _largest_blocking(state.basics, work.column, sign, reach)
     position, pivot = work.column.index[k], work.column.value[k]
     work.position = position
@@ -91,18 +87,12 @@ def _iterate(state: State, work: Pivoting) -> Outcome:
         subtract_and_clear(work.row, 0.0, columns.reduced)
         if factor.updates:
             return Outcome.INACCURATE
-        work.entering_merits.merit[entering] = 0.0
-        work.rejected += 1
+        work.entering_merits.merit[entering] = 0.0  # Set it aside until its price changes.
         return Outcome.CONTINUE
 
     _pivot(state, work, pivot, sign)
     outcome = update_factor(state, position, pivot)
     return Outcome.STALLED if outcome == Outcome.CONTINUE and work.idle_steps > STALL else outcome
-
-
-@kernel
-def _is_endless(columns: Columns, j: int) -> bool:
-    return bool(columns.upper[j] - columns.lower[j] == INFINITY)
 
 
 @kernel

@@ -59,8 +59,6 @@ class Pivoting(Struct):
     position: int
     entering: int
     idle_steps: int
-    # Candidates set aside for want of a sound pivot.
-    rejected: int
     copy: RowCopy
     rho: Packed
     row: PivotRow
