@@ -9,7 +9,7 @@ from solver.history.log import Kind
 from solver.revised.kernels.basis import Basics, flip, resting_place, true_value, violation
 from solver.revised.kernels.constants import NONE, Outcome
 from solver.revised.kernels.factor import add_to_row, solve_forward
-from solver.revised.kernels.journal import is_full, note_step
+from solver.revised.kernels.journal import note_step
 from solver.revised.kernels.pivot_row import compute_pivot_row, subtract_and_clear
 from solver.revised.kernels.ranking import best, rank
 from solver.revised.kernels.ratio_test import choose_entering
@@ -23,6 +23,7 @@ from solver.revised.kernels.workspace import (
     compute_column,
     compute_rho,
     exchange,
+    must_pause,
     pivots_agree,
     update_factor,
 )
@@ -50,10 +51,10 @@ def run_dual(state: State, work: Pivoting) -> Outcome:
     pause = state.factor.work + WORK_BETWEEN_PAUSES
     outcome = Outcome.CONTINUE
     while outcome == Outcome.CONTINUE:
+        if must_pause(state, pause, work.leaving_merits):
+            return Outcome.PAUSED
         if not _choose_leaving(state, work):
             return Outcome.DONE
-        if is_full(state.journal) or state.factor.work > pause:
-            return Outcome.PAUSED
         outcome = _iterate(state, work)
     return outcome
 

@@ -8,7 +8,7 @@ from solver.compiled.kernel import entry_point, kernel
 from solver.history.log import Kind
 from solver.revised.kernels.basis import Basics, Columns, flip, wrong_sign
 from solver.revised.kernels.constants import INFINITY, NONE, Outcome
-from solver.revised.kernels.journal import is_full, note_step
+from solver.revised.kernels.journal import note_step
 from solver.revised.kernels.pivot_row import compute_pivot_row, subtract_and_clear
 from solver.revised.kernels.ranking import best, rank
 from solver.revised.kernels.vectors import Packed, jitter
@@ -20,6 +20,7 @@ from solver.revised.kernels.workspace import (
     compute_column,
     compute_rho,
     exchange,
+    must_pause,
     pivots_agree,
     update_factor,
 )
@@ -58,11 +59,11 @@ def run_primal(state: State, work: Pivoting) -> Outcome:
     pause = state.factor.work + WORK_BETWEEN_PAUSES
     outcome = Outcome.CONTINUE
     while outcome == Outcome.CONTINUE:
+        if must_pause(state, pause, work.entering_merits):
+            return Outcome.PAUSED
         work.entering = best(work.entering_merits)
         if work.entering == NONE:
             return Outcome.DONE
-        if is_full(state.journal) or state.factor.work > pause:
-            return Outcome.PAUSED
         outcome = _iterate(state, work)
     return outcome
 

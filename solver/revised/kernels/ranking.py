@@ -31,6 +31,15 @@ def rank(ranking: Ranking, k: int, merit: float) -> None:
 
 
 @kernel
+def has_merit(ranking: Ranking) -> bool:
+    """Whether `best` would find one. Unlike a search, asking changes no later choice."""
+    k = 0
+    while k < len(ranking.merit) and not ranking.merit[k] > 0.0:
+        k += 1
+    return k < len(ranking.merit)
+
+
+@kernel
 def best(ranking: Ranking) -> int:
     """The index of the largest merit, or NONE if none is positive."""
     merit, ceiling = ranking.merit, ranking.ceiling

@@ -15,7 +15,7 @@ from solver.revised.kernels.factor import (
     solve_forward,
     update,
 )
-from solver.revised.kernels.journal import Journal
+from solver.revised.kernels.journal import Journal, is_full
 from solver.revised.kernels.lp import ScaledLp
 from solver.revised.kernels.pivot_row import (
     PivotRow,
@@ -24,7 +24,7 @@ from solver.revised.kernels.pivot_row import (
     new_row_copy,
     set_listed,
 )
-from solver.revised.kernels.ranking import Ranking, new_ranking
+from solver.revised.kernels.ranking import Ranking, has_merit, new_ranking
 from solver.revised.kernels.ratio_test import Breakpoints, new_breakpoints
 from solver.revised.kernels.vectors import Packed, new_packed
 
@@ -89,6 +89,16 @@ def new_pivoting(lp: ScaledLp) -> Pivoting:
         column_weights=np.empty(size),
         in_reference=np.empty(size, np.int8),
     )
+
+
+@kernel
+def must_pause(state: State, work_limit: int, candidates: Ranking) -> bool:
+    """Whether Python is due its turn before the next step, if there is a next step.
+
+    The clock decides when the journal fills, so this changes nothing: a model always gets the same
+    pivots.
+    """
+    return (is_full(state.journal) or state.factor.work > work_limit) and has_merit(candidates)
 
 
 @kernel

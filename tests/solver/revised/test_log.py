@@ -1,5 +1,7 @@
 """The revised engine's log, replayed with dense linear algebra."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import sparse
@@ -8,6 +10,7 @@ from solver.answer import BASIC
 from solver.formats.read import read_model
 from solver.history.log import Kind, MemoryLog, Stage
 from solver.options import Options
+from solver.revised import session
 from solver.solve import solve
 from tests.public_models import entry
 from tests.random_models import KINDS, random_model
@@ -120,3 +123,17 @@ def test_the_observer_can_cancel():
 
     with pytest.raises(CancelledError):
         logged(random_model(1, "plain", 40), Cancelling())
+
+
+@pytest.mark.parametrize("name", ["25fv47", "degen2", "perold"])
+@pytest.mark.parametrize("warm", [False, True], ids=["dual", "primal"])
+def test_the_pivots_do_not_depend_on_where_the_kernels_pause(name, warm, monkeypatch):
+    model = read_model(entry("netlib", name).path.read_bytes()).model
+    # The optimum under other costs is a feasible start, which the primal method takes.
+    start = logged(replace(model, cost=np.ones(model.columns)))[0].basis if warm else None
+    _, usual = logged(model, warm_start=start)
+    monkeypatch.setattr(session, "JOURNAL_STEPS", 7)
+    _, paused = logged(model, warm_start=start)
+    first, second = (log.steps(0, log.total()).table for log in (usual, paused))
+    assert np.count_nonzero(first["kind"] == (Kind.PRIMAL if warm else Kind.DUAL)) > 50
+    assert first[["entering", "leaving"]].tolist() == second[["entering", "leaving"]].tolist()
