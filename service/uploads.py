@@ -2,6 +2,7 @@
 
 import contextlib
 import socket
+import time
 from collections.abc import Iterator
 
 from flask import Request
@@ -17,6 +18,9 @@ _LARGEST_AT_ONCE = 4
 _MINIMUM_BUDGET = 256 * 2**20
 # A client that sends nothing for this long gives up its share of that memory.
 _SILENCE_SECONDS = 60
+# A fast sender never lets a read block, so other requests get their turn only if we pause. A pause
+# of zero would not make the event loop look at their sockets.
+_TURN_SECONDS = 0.0001
 
 
 def body_too_large(limit: int) -> ProblemError:
@@ -46,6 +50,8 @@ class Uploads:
                         raise body_too_large(self._limit)
                     if self._free < 0 and held > _CHUNK_BYTES:
                         raise unavailable("Too many large uploads are in progress.", 5)
+                    if held > _CHUNK_BYTES:
+                        time.sleep(_TURN_SECONDS)
             if held < (request.content_length or 0):
                 raise _broken_off()
             chunks = [b"".join(chunks)]
