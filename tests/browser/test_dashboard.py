@@ -135,6 +135,15 @@ def test_examples_without_an_optimum(page, service_url, example, card, shown, ca
     assert page.evaluate("document.documentElement.scrollWidth") == 380
 
 
+def test_a_wide_tableau_keeps_its_pivot_basis_and_right_sides_in_sight(page, service_url):
+    names = [f"variable_{k}" for k in range(1, 19)]
+    objective = " + ".join(f"{10 if name == 'variable_12' else 1} {name}" for name in names)
+    page.goto(submit(service_url, f"max {objective}\nroom: {' + '.join(names)} <= 7"))
+    for cell in ("td.pivot", "tbody .basis", "tbody .side", "tbody .ratio"):
+        expect(page.locator(f".tableau {cell}").first).to_be_in_viewport(ratio=0.95)
+    expect(page.get_by_role("columnheader", name="variable_1", exact=True)).not_to_be_in_viewport()
+
+
 def test_a_polytope_turns(page, service_url):
     page.goto(submit(service_url, "max x + y + w\nx <= 1\ny <= 1\nw <= 1"))
     expect(page.locator(".drawing .corner")).to_have_count(8)

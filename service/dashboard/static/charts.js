@@ -42,7 +42,7 @@ export function chart(label, signal) {
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
       xaxis: { ...axis, showgrid: false, ...layout.xaxis },
       yaxis: { ...axis, ...layout.yaxis },
-      yaxis2: { ...axis, overlaying: "y", side: "right", showgrid: false, ...layout.yaxis2 },
+      yaxis2: { ...axis, overlaying: "y", side: "right", showgrid: false, tickmode: "auto", ...layout.yaxis2 },
     };
     Plotly.react(element, tinted, whole, { displayModeBar: false, responsive: true });
   }

@@ -3,7 +3,7 @@
 import { download, get, jobPath, poll } from "./api.js";
 import { chart } from "./charts.js";
 import { button, card, h, loading, problem, put, redraw } from "./dom.js";
-import { badge, count, duration, isLive, moment, plural, quantity, title } from "./format.js";
+import { badge, count, decimal, duration, isLive, moment, plural, quantity, title, toNumber } from "./format.js";
 import { jobAction } from "./job_list.js";
 import { tile } from "./overview.js";
 import { player } from "./player.js";
@@ -12,12 +12,14 @@ import { resultCards, verdict } from "./results.js";
 // Above this many cells in a tableau, the whole history is no file that anyone wants.
 const DOWNLOADABLE_CELLS = 2500;
 
+const exactNote = (value) => (value.includes("/") ? `exact; in decimals ${decimal(toNumber(value), 8)}` : "exact");
+
 function figures(job, result) {
   const { summary, progress, size } = job;
   const objective = result ? result.objective : progress?.objective;
   const method = summary?.method ?? progress?.method ?? job.options.method;
   return [
-    tile("Objective", objective == null ? "–" : quantity(objective, 10), isLive(job) ? "so far" : typeof objective === "string" ? "exact" : null),
+    tile("Objective", objective == null ? "–" : quantity(objective, 10), isLive(job) ? "so far" : typeof objective === "string" && exactNote(objective)),
     tile("Steps", count(job.steps), `method: ${method.replace("_", " ")}`),
     tile("Time", duration(summary?.seconds ?? progress?.seconds), job.attempts > 1 && `attempt ${job.attempts}`),
     tile("Size", `${count(size.rows)} × ${count(size.columns)}`, plural(size.nonzeros, "nonzero")),
@@ -65,7 +67,7 @@ export function showJob(view, signal, id, address) {
         { name: "objective", colour: "accent", x, y: series.objective, mode },
         { name: "infeasibility (right)", colour: "pivot", x, y: series.infeasibility, mode, yaxis: "y2" },
       ],
-      { xaxis: { title: { text: "step" }, dtick: series.total < 12 ? 1 : undefined }, yaxis2: { rangemode: "tozero" } },
+      { xaxis: { title: { text: "step" }, dtick: series.total < 12 ? 1 : undefined }, yaxis2: { rangemode: "tozero", nticks: 4 } },
     );
   }
 

@@ -74,6 +74,6 @@ export function jobList(signal) {
   }
 
   poll(signal, 1500, refresh, fail);
-  const filters = h("div", { class: "controls" }, field("State", states), field("Name", search), h("span", { class: "gap" }), newer, older);
+  const filters = h("div", { class: "controls" }, field("State", states), field("Name", search), h("span", { class: "gap" }), h("span", { class: "controls" }, newer, older));
   return card("Jobs", filters, messages, body);
 }

@@ -115,13 +115,20 @@ export function player(signal, address) {
     const choosable = exact && !large && tableau.index <= MOST_REPEATED;
     const choose = (entering, leaving) => attempt(() => branch(tableau.index, { entering, leaving }));
     put(view.content, tableauTable(tableau, layout, choosable && choose));
+    if (!large) revealPivotColumn();
     put(story, explanation(tableau));
     [arithmetic.hidden, jumps.hidden] = [!exact, !large];
     const span = (axis, at) => `${count(tableau.window[axis][0] + 1)}–${count(tableau.window[axis][1])} of ${count(shape[at])}`;
+    const cut = view.element.scrollWidth > view.element.clientWidth;
     hint.textContent = large
       ? `Rows ${span("rows", 0)}, columns ${span("columns", 1)}. Scroll to move the window.`
-      : `Step with the arrow keys.${choosable ? " Click an entry to pivot there instead, in a new job." : ""}`;
+      : `${cut ? "Scroll sideways for more columns. " : ""}Step with the arrow keys.${choosable ? " Click an entry to pivot there instead, in a new job." : ""}`;
     picture.show(job, tableau);
+  }
+
+  function revealPivotColumn() {
+    const [cell, frame] = [view.content.querySelector(".in-column"), view.element].map((part) => part?.getBoundingClientRect());
+    if (cell) view.element.scrollLeft += (cell.left + cell.right - frame.left - frame.right) / 2;
   }
 
   async function find() {

@@ -49,7 +49,7 @@ function searchable(heading, names, columns) {
   const search = h("input", { type: "search", placeholder: "Search", "aria-label": `Search ${heading.toLowerCase()}`, oninput });
   const head = h("tr", null, h("th", null, "Name"), Object.keys(columns).map((name) => h("th", { class: "number" }, name)));
   const table = h("div", { class: "scroll" }, h("table", { class: "data" }, h("thead", null, head), body));
-  return card(heading, h("div", { class: "controls" }, search, position, back, forward), table);
+  return card(heading, h("div", { class: "controls" }, search, position, h("span", { class: "controls" }, back, forward)), table);
 }
 
 function table(heading, maps, ranges, rangeHeading) {
