@@ -25,6 +25,7 @@ READER_LIMITS = {
     "max_digits": 12,
     "max_exponent": 20,
     "max_name_length": 16,
+    "max_nesting": 8,
 }
 
 
@@ -87,6 +88,7 @@ def test_a_body_is_taken_at_the_limit_and_refused_past_it(limited, send):
         ("max_digits", lambda n: {"c": ["7" * n]}),
         ("max_exponent", lambda n: {"c": [f"1e{n}"]}),
         ("max_name_length", lambda n: {"sense": "min", "objective": {"x" * n: 1}}),
+        ("max_nesting", lambda n: f"max {'(' * n}x{')' * n}"),
     ],
 )
 def test_the_readers_limits_are_the_services_settings(limited, setting, model):
