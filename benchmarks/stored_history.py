@@ -1,7 +1,8 @@
-"""What storing a job's history costs: processor time beside the solve's, and bytes a step.
+"""What a job's history costs: processor time beside the solve's, and bytes a step.
 
 python -m benchmarks.stored_history [--quick] [NAME ...]
 
+The time is that of making the log's records, encoding them and sending them to Redis.
 With --worker the models go through a real worker instead, and its peak memory is shown.
 """
 
@@ -10,11 +11,14 @@ import contextlib
 import math
 import sys
 import time
+from collections.abc import Callable, Iterator
+from unittest import mock
 
 import psutil
 
 from benchmarks.models import Entry, index
 from solver.formats.submission import read_submission
+from solver.revised.log_writer import LogWriter
 from solver.revised.warm import warm_up
 from solver.solve import solve
 from tests.stack import RedisServer, Worker, family
@@ -42,6 +46,24 @@ class CountingStore(WorkStore):
         return super().append(attempt, number, piece)
 
 
+@contextlib.contextmanager
+def timing_the_log_writer() -> Iterator[list[float]]:
+    """Collect the time of each call in which the engine makes records."""
+    times = []
+
+    def timed(method: Callable[..., None]) -> Callable[..., None]:
+        def call(*arguments: object) -> None:
+            started = time.thread_time()
+            method(*arguments)
+            times.append(time.thread_time() - started)
+
+        return call
+
+    methods = {name: timed(getattr(LogWriter, name)) for name in ("flush", "land", "land_restored")}
+    with mock.patch.multiple(LogWriter, **methods):
+        yield times
+
+
 def accept(store: WorkStore, settings: Settings, entry: Entry) -> Job:
     return store.accept("", prepare(read_submission(entry.path.read_bytes(), {}), settings))
 
@@ -56,7 +78,7 @@ def check(entry: Entry, status: str, objective: float | None) -> None:
 
 def measure_storing(settings: Settings, entries: list[Entry]) -> None:
     warm_up()
-    print(f"{'model':16}{'steps':>9}{'solve s':>9}{'storing':>9}{'bytes/step':>12}")
+    print(f"{'model':16}{'steps':>9}{'solve s':>9}{'history':>9}{'bytes/step':>12}")
     rows = []
     for entry in entries:
         store = CountingStore(settings)
@@ -64,11 +86,12 @@ def measure_storing(settings: Settings, entries: list[Entry]) -> None:
         store.claim(attempt)
         model = store.model(attempt.job)
         recorder = TimedRecorder(store, attempt, model, settings.job_history)
-        started = time.thread_time()
-        result = solve(model, None, recorder)
-        solved = time.thread_time()
+        with timing_the_log_writer() as making:
+            started = time.thread_time()
+            result = solve(model, None, recorder)
+            solved = time.thread_time()
         store.append(attempt, sys.maxsize, recorder.rest())
-        storing = recorder.writing_seconds + time.thread_time() - solved
+        storing = sum(making) + recorder.writing_seconds + time.thread_time() - solved
         check(entry, result.status, result.objective)
         rows.append((result.iterations, solved - started, storing, store.logged_bytes))
         show(entry.name, *rows[-1])
