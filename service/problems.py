@@ -47,7 +47,7 @@ class ProblemError(Exception):
         }
 
     def body(self) -> bytes:
-        return msgspec.json.encode(_encodable(self.document()))
+        return msgspec.json.encode(_encodable(self.document())) + b"\n"
 
 
 def unavailable(detail: str, retry_after: int = 2) -> ProblemError:

@@ -119,9 +119,12 @@ def gives(
 
 
 def json_reply(document: object, status: int = 200) -> Response:
-    return Response(msgspec.json.encode(document), status, mimetype=JSON)
+    return written_reply(msgspec.json.encode(document), "json", status)
 
 
-def written_reply(content: Any, format: str) -> Response:
+def written_reply(content: Any, format: str, status: int = 200) -> Response:
     """Send bytes, or an iterator of them, that are already in a format."""
-    return Response(content, mimetype=MEDIA_TYPES[format])
+    if format == "json" and isinstance(content, bytes):
+        # After curl, the shell's prompt should start on a line of its own.
+        content += b"\n"
+    return Response(content, status, mimetype=MEDIA_TYPES[format])

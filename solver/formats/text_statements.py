@@ -65,18 +65,30 @@ def _refuse_decimal_commas(source: Source, line: Statement) -> None:
             )
 
 
+def _without_stops(piece: Statement) -> Statement:
+    end = len(piece)
+    while end and piece[end - 1].word in (".", ","):
+        end -= 1
+    return piece[:end]
+
+
+def _ends_objective(line: Statement, at: int) -> bool:
+    """A bare "st" straight after a variable cannot be another one: that would be a product."""
+    after_term = at > 1 and (line[at - 1].is_name or line[at - 1].word == ",")
+    return line[at].word == "st" and after_term and opens_objective(line[:2])
+
+
 def _split_headings(line: Statement) -> Iterator[Statement]:
-    while line and line[-1].word in (".", ","):
-        line = line[:-1]
-    start = 0
+    line, start = _without_stops(line), 0
     for at, token in enumerate(line):
         following = line[at + 1] if at + 1 < len(line) else None
         leads = at == start and token.word in HEADINGS
         if token.word == "end" or (following and following.kind == "relation"):
             leads = leads and following is None
+        leads = leads or (start == 0 and _ends_objective(line, at))
         if at >= start and (token.kind == "subject" or leads):
-            if at > start:
-                yield line[start:at]
+            if before := _without_stops(line[start:at]):
+                yield before
             yield [token]
             start = at + 1
             while (

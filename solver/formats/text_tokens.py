@@ -23,7 +23,8 @@ _PLAIN = str.maketrans(
 )
 _LETTER = r"[^\W\d²³¹¼½¾⅐-⅞]"
 _TOKEN = re.compile(
-    rf"""(?P<skip>[^\S\n]++|(?:\#|//|\\(?![lg]eq?\b))[^\n]*+|/\*(?s:.{{0,10000}}?)\*/)
+    rf"""(?P<skip>[^\S\n]++|[$€£](?=[0-9])
+        |(?:\#|//|\\(?![lg]eq?\b))[^\n]*+|/\*(?s:.{{0,10000}}?)\*/)
     |(?P<end>[\n;])
     |(?P<subject>(?i:subject[ \t]++to|such[ \t]++that|s\.[ \t]?t\.?|s/t)(?![\w]))
     |(?P<dots>\.\.\.|…)

@@ -1,5 +1,6 @@
 """The commands in the manual print what the manual says."""
 
+import json
 import re
 import subprocess
 import sys
@@ -40,9 +41,9 @@ def test_the_readme_gives_the_bakery_and_its_three_tableaus(service_url):
     (script,) = (text for kind, text in blocks("README.md") if kind == "sh" and "curl" in text)
     script = script.replace("http://127.0.0.1:8000", service_url)
     printed = subprocess.check_output(["sh", "-ec", script], cwd=ROOT, encoding="utf-8")
-    assert '"objective":380' in printed
-    assert '"variables":{"x":10' in printed
-    assert (printed.count("Tableau "), "[3/2]" in printed) == (3, True)
+    result = json.loads(printed.splitlines()[0])["result"]
+    assert (result["objective"], result["variables"]) == (380, {"x": 10, "y": 30})
+    assert (printed.count("\nTableau "), "[3/2]" in printed) == (3, True)
 
 
 def test_the_python_page():

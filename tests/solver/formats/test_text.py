@@ -20,6 +20,9 @@ BOOK = "Maximize Z = 40x1 + 30x2\nsubject to\n  x1 + x2 ≤ 12\n  2x1 + x2 <= 16
         "max 80x1/2 + 30x2\nsuch that\nx1 + x2 + 3 <= 15\n16 >= 2x1 + "
         "x2\nwhere all variables are nonnegative",
         "Maximize z = 40𝑥1 + 30𝑥2\nsubject to\nx1 + x2 \\le 12\n2x1 + x2 \\leq 16\nx >= 0\nEnd",
+        "max 40x1 + 30x2 st x1 + x2 <= 12, 2x1 + x2 <= 16",
+        "Maximize 40x1 + 30x2, subject to x1 + x2 <= 12 and 2x1 + x2 <= 16.",
+        "Maximise P = $40x1 + $30x2\nx1 + x2 <= 12\n€2x1 + x2 <= £16",
         "max\n40x1 + 30x2\nst\nx1 + x2 <= 12\n2(x1+x2/2) <= 16\nend",
     ],
 )
@@ -34,6 +37,11 @@ def test_the_book_model():
     assert model["objective"] == {"x1": "40", "x2": "30"}
     assert model["constraints"][1] == {"terms": {"x1": "2", "x2": "1"}, "op": "<=", "rhs": "16"}
     assert (model["sense"], model["bounds"], len(model["constraints"])) == ("max", {}, 2)
+
+
+@pytest.mark.parametrize("text", ["max st + 2x", "max 2x + st", "max 2x + 1 st"])
+def test_st_can_be_a_variable(text):
+    assert document(f"{text}\nx + st <= 4")["objective"] == {"x": "2", "st": "1"}
 
 
 def test_numbers_stay_as_written():
