@@ -11,6 +11,7 @@ from solver.errors import Fault, InputError, TooLargeError, UnreadableError
 from solver.formats.draft import Draft, file_bound, listed, not_linear
 from solver.formats.json_named import SENSES
 from solver.formats.mps_lines import fixed_fields, numbered_lines
+from solver.formats.mps_pulp import apply_sense_comment
 from solver.formats.numerals import (
     NumberError,
     NumberTooLargeError,
@@ -20,7 +21,6 @@ from solver.formats.numerals import (
     total,
 )
 from solver.limits import Limits
-from solver.model import Sense
 
 _OBJECTIVE, _DROPPED = -1, -2
 _NOT_LINEAR = {
@@ -36,8 +36,6 @@ _NOT_LINEAR = {
 _WITH_ARGUMENT = ("NAME", "OBJSENSE", "OBJSENCE", "OBJNAME")
 _BOUNDS_WITH_VALUE = ("UP", "LO", "FX", "LI", "UI")
 _BOUNDS_WITHOUT = {"FR": (-inf, inf), "MI": (-inf, None), "PL": (None, inf), "BV": (0.0, 1.0)}
-# PuLP says in a comment what plain MPS cannot.
-_PULP_SENSE = re.compile(r"\*SENSE:Maximize", re.IGNORECASE)
 
 
 def read_mps(text: str, limits: Limits) -> Draft:
@@ -62,6 +60,7 @@ class _Reader:
         self._kinds: list[str] = []
         self._objective_name: str | None = None
         self._has_objective = False
+        self._has_sense = False
         self._sides: dict[int, float] = {}
         self._ranges: dict[int, float] = {}
         self._column_name, self._column = "", -1
@@ -85,8 +84,6 @@ class _Reader:
         }
 
     def read(self, text: str) -> Draft:
-        if _PULP_SENSE.match(text):
-            self._draft.sense = Sense.MAX
         handle: Callable[[list[str]], None] = self._misplaced
         split = self._split
         try:
@@ -99,7 +96,7 @@ class _Reader:
                     section := self._section(line)
                 ):
                     if section == "ENDATA":
-                        return self._finish()
+                        return self._finish(text)
                     handle = self._sections[section]
                 else:
                     handle(fields)
@@ -139,7 +136,7 @@ class _Reader:
     def _sense(self, fields: list[str]) -> None:
         if fields[0].lower() not in SENSES:
             raise self._error(f"The sense is MAX or MIN, not {shown(fields[0])}.", fields[0])
-        self._draft.sense = SENSES[fields[0].lower()]
+        self._draft.sense, self._has_sense = SENSES[fields[0].lower()], True
 
     def _name_objective(self, fields: list[str]) -> None:
         if self._rows:
@@ -321,12 +318,14 @@ class _Reader:
         if warning not in self._draft.warnings:
             self._draft.warnings.append(warning)
 
-    def _finish(self) -> Draft:
+    def _finish(self, text: str) -> Draft:
         draft = self._draft
         if self._objective_name is not None and not self._has_objective:
             raise self._error(f"OBJNAME names {shown(self._objective_name)}, which is no N row.")
         self._settle_later_sets()
         draft.constant = negated(self._sides.get(_OBJECTIVE, 0.0))
+        if not self._has_sense:
+            apply_sense_comment(draft, text)
         for row, kind in enumerate(self._kinds):
             sides = _sides(kind, self._sides.get(row, 0.0), self._ranges.get(row))
             draft.row_lower[row], draft.row_upper[row] = sides

@@ -50,7 +50,9 @@ def test_pulp(api, seed, sense):
     for name, row in rows.items():
         problem += row, name
     ours = api.solve({"model": json.dumps(problem.toDict())})["result"]
-    problem.solve(pulp.PULP_CBC_CMD(msg=False))
+    # PuLP 4, which Python 3.12 and later get, comes without CBC.
+    problem.solve(getattr(pulp, "PULP_CBC_CMD", pulp.HiGHS)(msg=False))
     assert ours["objective"] == pytest.approx(pulp.value(problem.objective), abs=1e-5)
     assert ours["variables"] == pytest.approx({v.name: v.varValue for v in x}, abs=1e-5)
-    assert ours["duals"] == pytest.approx({name: row.pi for name, row in rows.items()}, abs=1e-5)
+    prices = {row["name"]: row["pi"] for row in problem.toDict()["constraints"]}
+    assert ours["duals"] == pytest.approx(prices, abs=1e-5)

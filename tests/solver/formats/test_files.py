@@ -110,6 +110,26 @@ def test_pulp_writes_a_maximisation_that_we_read_in_all_three_formats(tmp_path):
         assert solve(read(tmp_path / "model").model).objective == 16
 
 
+@pytest.mark.parametrize("above", ["", "\n", "* edited\n"])
+@pytest.mark.parametrize(
+    ("sense", "cost", "expected", "warned"),
+    [
+        ("", "3.000000000000e+01", "30", False),
+        ("", "-3.000000000000e+00", "-3", False),
+        ("", "-3.000000000000e1", "30", True),
+        ("", "3.000000000000e-1", "-0.3", True),
+        ("OBJSENSE\n MAX\n", "-3.000000000000e1", "-30", False),
+    ],
+)
+def test_pulp_4_negates_the_costs_under_its_comment_and_pulp_3_does_not(
+    above, sense, cost, expected, warned
+):
+    text = f"{above}*SENSE:Maximize\n{sense}" + mps(columns=f"    x  cost  {cost}  cap  1")
+    model = document(text)
+    assert (model["sense"], model["objective"]) == ("max", {"x": expected})
+    assert any("PuLP 4" in warning for warning in read(text).warnings) == warned
+
+
 SAVED = {
     "bom": lambda text: text.encode("utf-8-sig"),
     "utf16": lambda text: text.encode("utf-16"),
