@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solver.errors import Fault, InputError, TooLargeError, UnreadableError
 from solver.formats.decoding import line_and_column
-from solver.formats.draft import Draft, file_bound, not_linear
+from solver.formats.draft import Draft, file_bound, listed, not_linear
 from solver.formats.json_named import SENSES
 from solver.formats.numerals import (
     NumberError,
@@ -57,6 +57,7 @@ class _Reader:
         self._numbers = Numerals(limits)
         self._draft = Draft(limits, lambda detail: self._fault(detail, self._last))
         self._given_lower: set[int] = set()
+        self._freed: list[int] = []
         self._binaries: list[int] = []
         self._advance()
 
@@ -78,6 +79,10 @@ class _Reader:
         if self._token.kind == "end":
             draft.warnings.append("The file has no End, so it may be cut short.")
         draft.open_below_negative_uppers(self._given_lower | set(self._binaries))
+        if capped := [column for column in self._freed if draft.upper[column] < inf]:
+            names = list(draft.columns)
+            which = listed((names[column] for column in capped), len(capped))
+            draft.warnings.append(f"Though declared free, {which} kept an upper bound.")
         for column in self._binaries:
             draft.set_bounds(column, max(draft.lower[column], 0.0), min(draft.upper[column], 1.0))
         return draft
@@ -205,7 +210,9 @@ class _Reader:
         column = self._variable()
         if not limits and self._token.text.lower() == "free":
             self._advance()
-            limits = [(">=", -inf), ("<=", inf)]
+            # COIN-OR's tools write "x <= 2" and then "x free" for a variable with no lower bound.
+            limits = [(">=", -inf)]
+            self._freed.append(column)
         elif not limits or self._token.kind == "relation":
             limits.append((self._relation(), self._side()))
         for relation, side in limits:

@@ -90,6 +90,13 @@ def test_integer_columns_need_relaxing():
     assert "relaxation" in read(text, relax_integrality=True).warnings[0]
 
 
+@pytest.mark.parametrize("bounds", ["x <= 2\n x Free", "x Free\n x <= 2"])
+def test_lp_free_leaves_a_given_upper_bound(bounds):
+    text = f"Minimize\n - x\nSubject To\n c: x + y >= 1\nBounds\n {bounds}\n y free\nEnd"
+    assert document(text)["bounds"] == {"x": [None, "2"], "y": [None, None]}
+    assert read(text).warnings == ('Though declared free, "x" kept an upper bound.',)
+
+
 def test_lp_rows_with_a_number_first():
     text = "Minimize\n x\nSubject To\n a: -1 <= x + y <= 4\n b: 3 >= x\n c: 0 >= -1\nEnd"
     model = read(text, format="lp").model
