@@ -144,6 +144,16 @@ def test_a_wide_tableau_keeps_its_pivot_basis_and_right_sides_in_sight(page, ser
     expect(page.get_by_role("columnheader", name="variable_1", exact=True)).not_to_be_in_viewport()
 
 
+def test_a_fraction_too_long_for_doubles_is_shown_in_decimals(page, service):
+    service.wait_for_engine()
+    # Its optimum, 5501.84588828674, has a denominator of over 500 digits.
+    page.goto(submit(service.url, entry("netlib", "25fv47").path.read_bytes(), exact="true"))
+    expect(page.locator(".tile", has_text="Objective").locator("strong")).to_have_text(
+        "≈5501.845888"
+    )
+    expect(page.locator("main")).not_to_contain_text("NaN")
+
+
 def test_a_polytope_turns(page, service_url):
     page.goto(submit(service_url, "max x + y + w\nx <= 1\ny <= 1\nw <= 1"))
     expect(page.locator(".drawing .corner")).to_have_count(8)

@@ -22,8 +22,11 @@ export function negated(value) {
 }
 
 export function toNumber(value) {
-  const [above, below = 1] = String(value).split("/");
-  return Number(above) / Number(below);
+  const [above, below] = String(value).split("/");
+  if (below === undefined) return Number(above);
+  // A proof's fractions have thousands of digits, so bring both parts into the range of doubles.
+  const shift = Math.max(0, above.length - 300, below.length - 300);
+  return Number(`${above}e-${shift}`) / Number(`${below}e-${shift}`);
 }
 
 /** A number to show. A fraction is stacked, and still reads "28/3" when copied or spoken. */
