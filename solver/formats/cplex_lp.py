@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solver.errors import Fault, InputError, TooLargeError, UnreadableError
 from solver.formats.decoding import line_and_column
-from solver.formats.draft import Draft, file_bound, listed, not_linear
+from solver.formats.draft import Draft, file_bound, not_linear
 from solver.formats.json_named import SENSES
 from solver.formats.numerals import (
     NumberError,
@@ -80,8 +80,7 @@ class _Reader:
             draft.warnings.append("The file has no End, so it may be cut short.")
         draft.open_below_negative_uppers(self._given_lower | set(self._binaries))
         if capped := [column for column in self._freed if draft.upper[column] < inf]:
-            names = list(draft.columns)
-            which = listed((names[column] for column in capped), len(capped))
+            which = draft.listed_columns(capped)
             draft.warnings.append(f"Though declared free, {which} kept an upper bound.")
         for column in self._binaries:
             draft.set_bounds(column, max(draft.lower[column], 0.0), min(draft.upper[column], 1.0))

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -144,14 +144,18 @@ class Draft:
         if lower == inf or upper == -inf:
             raise InputError(self.place("Nothing is at least +infinity, or at most -infinity."))
 
+    def listed_columns(self, columns: Collection[int]) -> str:
+        """Name these variables in a message."""
+        names = list(self.columns)
+        return listed((names[j] for j in sorted(columns)), len(columns))
+
     def open_below_negative_uppers(self, given_lower: set[int]) -> None:
         """A negative upper bound alone is meant to allow negative values, so lift the default 0."""
         lifted = [j for j, upper in enumerate(self.upper) if upper < 0 and j not in given_lower]
         for column in lifted:
             self.lower[column] = -inf
         if lifted:
-            names = list(self.columns)
-            which = listed((names[j] for j in lifted), len(lifted))
+            which = self.listed_columns(lifted)
             self.warnings.append(
                 f"With a negative upper bound and no lower one, {which} got -infinity."
             )
@@ -164,7 +168,7 @@ class Draft:
     def finish(self, format: str, sense: Sense | None, relax_integrality: bool) -> Reading:
         names = list(self.columns)
         if self.integers:
-            self._relax(names, relax_integrality)
+            self._relax(relax_integrality)
         arrays: dict[Part, Floats] = {}
         written: dict[Part, dict[int, Rational]] = {}
         part: Part
@@ -188,8 +192,8 @@ class Draft:
         )
         return Reading(model, tuple(self.warnings), format)
 
-    def _relax(self, names: list[str], allowed: bool) -> None:
-        which = listed((names[j] for j in sorted(self.integers)), len(self.integers))
+    def _relax(self, allowed: bool) -> None:
+        which = self.listed_columns(self.integers)
         if not allowed:
             detail = not_linear(f"integer variables ({which})")
             detail += " Set relax_integrality to solve it with them as continuous."

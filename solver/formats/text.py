@@ -7,7 +7,7 @@ import re
 from math import inf
 
 from solver.errors import InputError, TooLargeError
-from solver.formats.draft import Draft, listed, not_linear
+from solver.formats.draft import Draft, not_linear
 from solver.formats.json_named import SENSES
 from solver.formats.numerals import NumberError, checked, from_exact, shown
 from solver.formats.text_statements import (
@@ -292,9 +292,7 @@ class _Reader:
 
         def warn(columns: set[int], message: str) -> None:
             if columns:
-                draft.warnings.append(
-                    message.format(listed((names[j] for j in sorted(columns)), len(columns)))
-                )
+                draft.warnings.append(message.format(draft.listed_columns(columns)))
 
         lifted = self._below_zero - self._given_lower
         for column in lifted:
