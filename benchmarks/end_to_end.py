@@ -35,8 +35,8 @@ def fetch(url: str, **query: object) -> Any:
     return reply.json()
 
 
-def submit(url: str, entry: Entry) -> dict[str, Any]:
-    query = {"name": entry.name}
+def submit(url: str, entry: Entry, **options: str) -> dict[str, Any]:
+    query = {"name": entry.name, **options}
     reply = requests.post(f"{url}/v1/jobs", entry.path.read_bytes(), params=query, timeout=120)
     if reply.status_code != 202:
         raise RuntimeError(f"{entry.name}: {reply.text}")

@@ -11,6 +11,7 @@ import time
 
 import requests
 
+from benchmarks.end_to_end import finish
 from tests.service.client import BAKERY
 from tests.stack import Stack
 
@@ -20,9 +21,7 @@ GOALS = {"empty": (10, 120), "warm": (5, 5)}
 
 def solve_bakery(url: str, method: str) -> None:
     body = {**BAKERY, "options": {"method": method}}
-    job = requests.post(f"{url}/v1/jobs?wait=60", json=body, timeout=90).json()
-    while job["state"] in ("queued", "running"):
-        job = requests.get(f"{url}{job['links']['self']}?wait=60", timeout=90).json()
+    job = finish(url, requests.post(f"{url}/v1/jobs?wait=60", json=body, timeout=90).json())
     if abs(job["result"]["objective"] - 380) > 1e-9:
         sys.exit(f"{method} answered wrongly: {job}")
 

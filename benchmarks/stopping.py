@@ -14,8 +14,8 @@ from typing import Any
 
 import requests
 
-from benchmarks.end_to_end import fetch, finish
-from benchmarks.models import models_directory
+from benchmarks.end_to_end import fetch, finish, submit
+from benchmarks.models import Entry, index
 from benchmarks.start_up import solve_bakery
 from tests.stack import Stack, eventually
 
@@ -25,27 +25,24 @@ GOAL_SECONDS = 2
 @dataclass(frozen=True)
 class Phase:
     name: str
-    file: str
+    folder: str
+    model: str
     options: dict[str, str]
     # When to stop. None is for a phase that follows the simplex: a little after that has ended.
     seconds: float | None = None
 
+    @property
+    def entry(self) -> Entry:
+        return next(entry for entry in index(self.folder) if entry.name == self.model)
+
 
 PHASES = (
-    Phase("presolve", "large/pds-100", {}, 0.2),
-    Phase("revised simplex", "large/pds-100", {}, 4),
-    Phase("tableau", "netlib/bandm", {"method": "tableau"}, 2),
-    Phase("exact proof", "netlib/maros-r7", {"exact": "true"}),
-    Phase("ranges", "netlib/dfl001", {"sensitivity": "true"}),
+    Phase("presolve", "large", "pds-100", {}, 0.2),
+    Phase("revised simplex", "large", "pds-100", {}, 4),
+    Phase("tableau", "netlib", "bandm", {"method": "tableau"}, 2),
+    Phase("exact proof", "netlib", "maros-r7", {"exact": "true"}),
+    Phase("ranges", "netlib", "dfl001", {"sensitivity": "true"}),
 )
-
-
-def submit(url: str, file: str, **query: object) -> dict[str, Any]:
-    body = (models_directory() / f"{file}.mps.gz").read_bytes()
-    options = {key: str(value) for key, value in query.items()}
-    reply = requests.post(f"{url}/v1/jobs", body, params=options, timeout=120)
-    reply.raise_for_status()
-    return dict(reply.json())
 
 
 def running_time(job: dict[str, Any]) -> float:
@@ -54,7 +51,7 @@ def running_time(job: dict[str, Any]) -> float:
 
 
 def cancellation_delay(url: str, phase: Phase, seconds: float) -> float:
-    address = url + submit(url, phase.file, **phase.options)["links"]["self"]
+    address = url + submit(url, phase.entry, **phase.options)["links"]["self"]
     eventually(lambda: fetch(address)["state"] != "queued", pause=0.01)
     time.sleep(seconds)
     started = time.perf_counter()
@@ -65,7 +62,7 @@ def cancellation_delay(url: str, phase: Phase, seconds: float) -> float:
 
 
 def time_limit_delay(url: str, phase: Phase, seconds: float) -> float:
-    job = finish(url, submit(url, phase.file, **phase.options, time_limit=seconds))
+    job = finish(url, submit(url, phase.entry, **phase.options, time_limit=str(seconds)))
     # A limit that falls after the simplex leaves the answer, with a warning.
     result = job["result"]
     if result["status"] != "time_limit" and "time limit" not in " ".join(result["warnings"]):
@@ -79,7 +76,7 @@ def main() -> None:
     with Stack(workers=1, short_slots=0) as stack:
         url = stack.wait_for_engine().url
         for phase in PHASES:
-            at = phase.seconds or 1.2 * running_time(finish(url, submit(url, phase.file))) + 0.5
+            at = phase.seconds or 1.2 * running_time(finish(url, submit(url, phase.entry))) + 0.5
             delays += [cancellation_delay(url, phase, at), time_limit_delay(url, phase, at)]
             print(f"{phase.name:16}{at:9.2f} s{delays[-2]:12.2f} s{delays[-1]:10.2f} s", flush=True)
     print(f"the goal is {GOAL_SECONDS} s")
