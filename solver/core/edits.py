@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.core.model import Model, Part
+from solver.core.model import Model, Part, unchecked_model
 from solver.core.numbers import Longs, Mask, Number, Rational
 
 # What a model works out on demand, and the fields that it follows from.
@@ -134,13 +134,11 @@ def without(model: Model, columns: Collection[int], rows: Collection[int]) -> Mo
 
 def _edited(model: Model, **fields: Any) -> Model:
     """`replace`, without the constructor's checks, and keeping the maps that still hold."""
-    edited = object.__new__(Model)
-    state = vars(edited)
-    state.update(vars(model), **fields)
+    state = vars(model) | fields
     for name, sources in _DERIVED.items():
         if not sources.isdisjoint(fields):
             state.pop(name, None)
-    return edited
+    return unchecked_model(**state)
 
 
 def _unnamed(model: Model) -> Mask:

@@ -98,7 +98,8 @@ class Steps:
             return Steps(0, np.empty(0, STEP), np.empty(0, np.int32))
         return Steps(
             chunks[0].first,
-            np.concatenate([chunk.table for chunk in chunks]),
+            # As bytes, since NumPy would first compare the chunks' fields, one by one in Python.
+            np.frombuffer(bytearray().join(chunk.table.tobytes() for chunk in chunks), STEP),
             np.concatenate([chunk.moves for chunk in chunks]),
         )
 

@@ -177,3 +177,10 @@ class Model:
             row_lower=self.row_lower,
             row_upper=self.row_upper,
         )
+
+
+def unchecked_model(**fields: Any) -> Model:
+    """Make a model of all its fields, taken from one that has passed the constructor's checks."""
+    model = object.__new__(Model)
+    vars(model).update(fields)
+    return model

@@ -7,7 +7,7 @@ import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from solver.core.model import Model, Part, Sense
+from solver.core.model import Model, Part, Sense, unchecked_model
 from solver.core.options import Options
 from worker.encoding.blob import seal, unseal
 
@@ -65,7 +65,7 @@ def decode_model(blob: bytes) -> Model:
         part: np.frombuffer(stored.arrays[part], dtype) for part, dtype in _ARRAYS.items()
     }
     unnamed = stored.unnamed_rows
-    return Model(
+    return unchecked_model(
         name=stored.name,
         sense=stored.sense,
         constant=stored.constant,

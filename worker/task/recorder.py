@@ -53,8 +53,7 @@ class Recorder:
             "method": None,
         }
         self._interior: InteriorIteration | None = None
-        self._writer: threading.Thread | None = None
-        self._stopped = threading.Event()
+        self._writer: tuple[threading.Thread, threading.Event] | None = None
         self._failure: Exception | None = None
 
     def begin(self, segment: Segment) -> None:
@@ -77,13 +76,16 @@ class Recorder:
             self.start_writing()
 
     def start_writing(self) -> None:
-        self._writer = threading.Thread(target=self._write, daemon=True)
-        self._writer.start()
+        stopped = threading.Event()
+        thread = threading.Thread(target=self._write, args=(stopped,), daemon=True)
+        self._writer = thread, stopped
+        thread.start()
 
     def stop(self) -> None:
-        self._stopped.set()
         if self._writer is not None:
-            self._writer.join()
+            thread, stopped = self._writer
+            stopped.set()
+            thread.join()
 
     def rest(self) -> LogPiece:
         """Stop writing, and return what has not been written."""
@@ -92,9 +94,9 @@ class Recorder:
             raise self._failure
         return replace(self._next_piece(), follows=self._pieces)
 
-    def _write(self) -> None:
+    def _write(self, stopped: threading.Event) -> None:
         try:
-            while not self._stopped.wait(FLUSH_INTERVAL):
+            while not stopped.wait(FLUSH_INTERVAL):
                 self._pieces += 1
                 self._send(self._pieces, self._next_piece())
         except Exception as error:  # Raised again in the solver's thread.

@@ -51,8 +51,9 @@ def read_plain(document: dict[str, Any], limits: Limits, pointer: str) -> Draft:
 
 
 def _fill(draft: Draft, parts: _Parts) -> None:
-    head = MODEL.read({"sense": parts.sense, "constant": parts.constant})
-    draft.sense, draft.constant = head["sense"], head.get("constant", 0.0)
+    draft.sense = MODEL.fields["sense"].deserialize(parts.sense)
+    if parts.constant is not None:
+        draft.constant = MODEL.fields["constant"].deserialize(parts.constant)
     rows = parts.constraints or []
     objective, bounds = ({} if part is None else part for part in (parts.objective, parts.bounds))
     terms = [row.terms for row in rows]
