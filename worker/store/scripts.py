@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import re
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -22,6 +23,9 @@ KEY_COMMANDS = {
 OTHER_COMMANDS = ("eval 0 0", "evalsha 0 0", "ping", "scan 0", "time")
 
 _SHARED = ("basics", "memory", "turns", "lifecycle")
+_STATEMENT = re.compile(r"^(?=local )", re.MULTILINE)
+_FUNCTION = re.compile(r"local function (\w+)")
+_COMMENT = re.compile(r"^ *--.*\n", re.MULTILINE)
 # Any other script may write at the memory limit, so that jobs can still end and be deleted.
 _FLAGS = {
     **dict.fromkeys(("accept", "room"), ""),
@@ -39,19 +43,29 @@ def script(name: str, given_memory: int) -> Script:
     """Return lua/<name>.lua, whole. `given_memory` is the limit to go by if Redis hides its own."""
     folder = files(__package__) / "lua"
     templates = ", ".join(f"{key} = '{PREFIX}{text}'" for key, text in TEMPLATES.items())
-    source = "\n".join(
-        (
-            f"#!lua{_FLAGS.get(name, ' flags=allow-oom')}",
-            f"local key = {{{templates}}}",
-            f"local TASK, MINUTES_KEPT = '{TASK_NAME}', {MINUTES_KEPT}",
-            f"local STEP_BYTES, GIVEN_MEMORY = {STEP_BYTES}, {given_memory}",
-            f"local BUCKETS = {_table([str(end) for end in BUCKETS])}",
-            f"local function needed_commands() return {{{', '.join(map(_table, _probes()))}}} end",
-            *((folder / "shared" / f"{part}.lua").read_text("utf-8") for part in _SHARED),
-            (folder / f"{name}.lua").read_text("utf-8"),
-        )
-    )
+    parts = [
+        f"local key = {{{templates}}}",
+        f"local TASK, MINUTES_KEPT = '{TASK_NAME}', {MINUTES_KEPT}",
+        f"local STEP_BYTES, GIVEN_MEMORY = {STEP_BYTES}, {given_memory}",
+        f"local BUCKETS = {_table([str(end) for end in BUCKETS])}",
+        f"local function needed_commands() return {{{', '.join(map(_table, _probes()))}}} end",
+        *((folder / "shared" / f"{part}.lua").read_text("utf-8") for part in _SHARED),
+    ]
+    own = (folder / f"{name}.lua").read_text("utf-8")
+    head = f"#!lua{_FLAGS.get(name, ' flags=allow-oom')}"
+    source = "\n".join((head, _used_by(own, "\n".join(parts)), own))
     return Script(source, hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest())
+
+
+def _used_by(own: str, shared: str) -> str:
+    """Leave out the functions that are never called: Redis would make each anew on every run."""
+    kept = ""
+    # Lua sees a local only below its definition, so one pass from the end finds every caller.
+    for statement in reversed(_STATEMENT.split(_COMMENT.sub("", shared))):
+        function = _FUNCTION.match(statement)
+        if not function or re.search(rf"\b{function[1]}\b", kept + _COMMENT.sub("", own)):
+            kept = statement + kept
+    return kept
 
 
 def _probes() -> list[list[str]]:
