@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from tests.stack import Program, RedisServer, Stack, environment, free_port
+from tests.stack import ROOT, Program, RedisServer, Stack, environment, free_port
 from tests.worker.jobs import BAKERY
 
 BODY = json.dumps({"name": "bakery", "model": BAKERY}).encode()
@@ -76,9 +76,18 @@ def no_op(processes: int) -> Iterator[list[Contender]]:
         yield peers
 
 
-def bakery(name: str, stack: Stack) -> Contender:
-    port = stack.wait_for_engine().port
-    return Contender(name, port, "/v1/jobs?wait=30", lambda job: job["result"]["objective"] == 380)
+def is_bakery(job: dict[str, Any]) -> bool:
+    return bool(job["result"]["objective"] == 380)
+
+
+def time_in_turns(contenders: list[Contender], count: int) -> None:
+    """A change in the machine's load then falls on all of them."""
+    for contender in contenders:
+        contender.time_requests(30)
+    for contender in contenders * (count // 10):
+        contender.latencies += contender.time_requests(10)
+    for contender in contenders:
+        contender.measure_rate(count)
 
 
 def main() -> None:
@@ -86,23 +95,22 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="fewer requests")
     parser.add_argument("--against", type=Path, help="a clone of another release, to time as well")
     arguments = parser.parse_args()
-    rounds, count = (3, 50) if arguments.quick else (7, 150)
+    rounds, count = (2, 50) if arguments.quick else (8, 120)
+    sources = {"bakery": ROOT}
+    if arguments.against:
+        sources["other release"] = arguments.against.resolve()
+    bakeries = [Contender(name, 0, "/v1/jobs?wait=30", is_bakery) for name in sources]
 
     # The no-op gets as many processes as we have slots, the one kept for short jobs included.
-    with ExitStack() as running:
-        peers = running.enter_context(no_op(WORKERS + 1))
-        ours = bakery("bakery", running.enter_context(Stack(workers=WORKERS)))
-        if arguments.against:
-            other = Stack(workers=WORKERS, source=arguments.against.resolve())
-            peers.insert(0, bakery("other release", running.enter_context(other)))
-        for contender in (ours, *peers):
-            contender.time_requests(30)
-        # In turns, so that a change in the machine's load falls on both.
-        for _ in range(rounds):
-            for contender in (ours, *peers) * (count // 10):
-                contender.latencies += contender.time_requests(10)
-            for contender in (ours, *peers):
-                contender.measure_rate(count)
+    with no_op(WORKERS + 1) as no_ops:
+        ours, *peers = (*bakeries, *no_ops)
+        for turn in range(rounds):
+            # Two starts of the same code can differ by 6%, so each round has its own.
+            with ExitStack() as running:
+                for each in bakeries[:: -1 if turn % 2 else 1]:
+                    stack = Stack(workers=WORKERS, source=sources[each.name])
+                    each.port = running.enter_context(stack).wait_for_engine().port
+                time_in_turns([ours, *peers][:: -1 if turn % 2 else 1], count)
 
     print(f"{'':18}{'median round trip':>18}{'ours/this':>11}{'jobs/s':>9}{'ours/this':>11}")
     for one in (ours, *peers):
