@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import TypeVar
 
 import redis
@@ -15,6 +15,8 @@ from worker.store.store import Store
 # Waiters look again this often regardless, so a subscription that died in silence only delays them.
 _LOOK_AGAIN = 5.0
 _FIRST_LOOK = 0.1
+# So many requests may each hold a connection until their first look.
+_MOST_BLOCKED = 16
 _PING_PAUSE = 2.0
 _RECONNECT_PAUSE = 0.5
 # Without the right to the channel, waiters look this often, and the right is asked for again.
@@ -48,6 +50,7 @@ class Changes:
         self._watches: dict[bytes, set[Watch]] = {}
         self._lock = threading.Lock()
         self._listener: threading.Thread | None = None
+        self._blocked = threading.Semaphore(_MOST_BLOCKED)
         self.closed = False
 
     @contextmanager
@@ -73,7 +76,23 @@ class Changes:
         The caller has just seen it unfinished, so the first look waits for news, or for a moment.
         """
         pause = min(timeout, _FIRST_LOOK)
-        return self._wait(job_id, timeout, self._store.job, lambda job: job.state.finished, pause)
+        return self._wait(job_id, timeout, self._store.job, _has_ended, pause)
+
+    def wait_for_new(self, job_id: str, timeout: float) -> Job | None:
+        """`wait_for_end` for the request that submitted the job. Most end within a moment, and a
+        blocked read then has the job one round trip sooner than news of it would.
+        """
+        deadline = time.monotonic() + timeout
+        # Redis ends a blocked read on its next tick, which is up to a tenth of a second late.
+        if timeout >= 2 * _FIRST_LOOK and not self.closed and self._blocked.acquire(blocking=False):
+            try:
+                job = self._store.job(job_id, _FIRST_LOOK)
+            finally:
+                self._blocked.release()
+            if job is None or job.state.finished:
+                return job
+            return self._wait(job_id, deadline - time.monotonic(), self._store.job, _has_ended)
+        return self.wait_for_end(job_id, timeout)
 
     def wait_for_batch(self, batch_id: str, timeout: float) -> Batch | None:
         return self._wait(batch_id, timeout, self._store.batch, lambda batch: batch.finished)
@@ -116,20 +135,27 @@ class Changes:
 
     def _relay(self) -> None:
         connection = self._store.connection
-        # A pool of its own: a subscription must not inherit a connection to a former primary.
-        with connection.server.client() as client, client.pubsub() as subscription:
-            subscription.subscribe(key("changes"))
+        # A connection of its own: one from the pool may lead to a former primary.
+        with closing(connection.server.pool()) as pool:
+            link = pool.get_connection()
+            link.send_command("SUBSCRIBE", key("changes"))
             failovers, pinged = connection.failovers, False
             while not self.closed and failovers == connection.failovers:
-                message = subscription.get_message(timeout=_PING_PAUSE)
-                if message is None and pinged:
-                    return  # The server has frozen or vanished, and another may be in its place.
-                pinged = message is None
-                if message is None:
-                    subscription.ping()
-                elif message["type"] == "message":
-                    self._wake(message["data"], message["data"].removesuffix(b" ended"))
-                elif message["type"] == "subscribe":
+                try:
+                    # redis-py's PubSub would poll the socket twice before each read.
+                    kind, *_, news = link.read_response(
+                        timeout=_PING_PAUSE, disconnect_on_error=False
+                    )
+                except redis.TimeoutError:
+                    if pinged:
+                        return  # The server has frozen or vanished, and may have been replaced.
+                    link.send_command("PING")
+                    pinged = True
+                    continue
+                pinged = False
+                if kind == b"message":
+                    self._wake(news, news.removesuffix(b" ended"))
+                elif kind == b"subscribe":
                     # Anything may have happened while nobody was listening.
                     self._wake(*self._watches.copy())
 
@@ -138,3 +164,7 @@ class Changes:
             watches = [watch for name in names for watch in self._watches.get(name, ())]
         for watch in watches:
             watch.wake()
+
+
+def _has_ended(job: Job) -> bool:
+    return job.state.finished

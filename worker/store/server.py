@@ -69,9 +69,6 @@ class Server:
         # Each request in flight may hold one. The default, 100, would turn a burst into errors.
         return redis.ConnectionPool(self.connection_class, 10_000, **self.options(least_timeout))
 
-    def client(self) -> Any:
-        return redis.Redis.from_pool(self.pool())
-
 
 class _PrimaryFinder:
     def __init__(self, url: SentinelUrl, options: dict[str, Any]) -> None:

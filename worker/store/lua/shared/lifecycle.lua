@@ -6,7 +6,7 @@
 -- A running job holds the token of its attempt, and only the bearer of that token may write to it.
 
 local function set_state(id, state)
-  local old, owner, sequence = fields(id, 'state', 'owner', 'sequence')
+  local old, owner, sequence, lane = fields(id, 'state', 'owner', 'sequence', 'lane')
   if old then
     call('ZREM', key.index:format(owner, old), id)
     call('HINCRBY', key.counts, old, -1)
@@ -14,8 +14,9 @@ local function set_state(id, state)
   call('HSET', job_key(id), 'state', state)
   call('ZADD', key.index:format(owner, state), sequence, id)
   call('HINCRBY', key.counts, state, 1)
-  -- Nobody can be watching a job that is only now accepted.
-  if old then announce(id, is_final(state)) end
+  -- Nobody can be watching a job that is only now accepted. A short job that starts has other news
+  -- within a moment, its end or a piece of its log, so no API process is woken for that.
+  if old and not (state == 'running' and lane == 'short') then announce(id, is_final(state)) end
 end
 
 local function park(id)
@@ -145,7 +146,7 @@ local function remove(id)
   call('ZREM', key.expiries, id)
   call('ZREM', key.callbacks, id)
   call('HINCRBY', key.counts, state, -1)
-  call('UNLINK', job_key(id), key.steps:format(id), key.segments:format(id))
+  call('UNLINK', job_key(id), key.steps:format(id), key.segments:format(id), key.ended:format(id))
   if call('ZCARD', key.index:format(owner, 'all')) == 0 then
     charge(owner, -number_in(key.owners, owner), 0)
     call('HDEL', key.owners, owner)
