@@ -8,7 +8,6 @@ from service.compute.context import ComputeContext
 from solver.core.errors import Fault, InputError
 from solver.core.methods import Engine, Method
 from solver.core.options import Options
-from solver.core.warm_start import codes_of
 from solver.formats.submission import Base
 from worker.store import Job, JobGoneError, Owner
 
@@ -34,21 +33,20 @@ class EarlierJobs:
 
     def basis(self, job_id: str, pointer: str) -> Basis:
         job = self.find(job_id, pointer)
-        basis = self._final_basis(job)
-        if basis is None:
+        stored = self._context.store.basis(job.id) if job.summary else None
+        if stored is None:
             raise InputError(Fault(f"That job has no final basis: it is {job.outcome}.", pointer))
-        return basis
+        return msgspec.json.decode(stored, type=Basis)
 
     def base(self, job_id: str, pointer: str) -> Base:
         if job_id not in self._bases:
             job = self.find(job_id, pointer)
-            basis = self._final_basis(job)
             try:
                 self._bases[job_id] = Base(
                     name=job.name or "",
                     model=self._context.model(job),
                     options=msgspec.convert(job.options, Options),
-                    basis=None if basis is None else codes_of(basis),
+                    basis=self._context.store.basis_codes(job.id) if job.summary else None,
                     row_order=self._row_order(job),
                     outcome=job.outcome,
                     warnings=tuple(job.warnings),
@@ -57,10 +55,6 @@ class EarlierJobs:
             except JobGoneError:
                 raise InputError(Fault(_NO_JOB, pointer)) from None
         return self._bases[job_id]
-
-    def _final_basis(self, job: Job) -> Basis | None:
-        stored = self._context.store.basis(job.id) if job.summary else None
-        return None if stored is None else msgspec.json.decode(stored, type=Basis)
 
     def _row_order(self, job: Job) -> Sequence[str]:
         """The basic columns of the last tableau, if it is one that a person reads."""

@@ -15,8 +15,10 @@ from service.schemas.result import BasisSchema, ResultSchema
 from solver.formats.results.document import NO_EXACT_VALUES
 from worker.store import Job, Owner, State
 
-# Unpacking a result of this size takes about a millisecond.
+# Searching a result of this size takes about a millisecond.
 _INLINE_RESULT_BYTES = 1_000_000
+# Unpacking one of this size takes ten, and receiving it from the pool would take hardly less.
+_INLINE_UNPACKED_BYTES = 16_000_000
 
 routes = Routes("jobs", "Follow and manage jobs.")
 
@@ -140,7 +142,7 @@ def succeeded_job(job_id: str) -> Job:
 
 def _result(job: Job, exact: bool) -> bytes:
     _check_numbers(job, exact)
-    if job.result_bytes <= _INLINE_RESULT_BYTES:
+    if job.result_bytes <= (_INLINE_RESULT_BYTES if exact else _INLINE_UNPACKED_BYTES):
         return results.stored(backend().inline, job, exact)
     return backend().pool.lane().run(results.stored, job, exact)
 

@@ -4,11 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+import numpy as np
+
 from solver.core.numbers import Codes, Floats, Number, Vector, to_float, to_floats
 
 # Where a variable or a row's activity stands in a basis. FREE is nonbasic at zero, and on no bound.
 BASIC, LOWER, UPPER, FREE = 0, 1, 2, 3
 BASIS_WORDS = ("basic", "lower", "upper", "free")
+_WORDS = np.array(BASIS_WORDS, object)
+
+
+def basis_words(codes: Codes) -> list[str]:
+    words: list[str] = _WORDS[codes].tolist()
+    return words
 
 
 class Status(StrEnum):

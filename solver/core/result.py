@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
-from solver.core.answer import BASIS_WORDS, Answer, Status
+from solver.core.answer import Answer, Status, basis_words
 from solver.core.methods import Method
 from solver.core.model import Model
 from solver.core.numbers import Number, Vector
@@ -151,7 +151,7 @@ class Result:
         """The final basis, in the form that `Options.warm_start` takes."""
         if self.answer.basis is None:
             return None
-        words = [BASIS_WORDS[code] for code in self.answer.basis.tolist()]
+        words = basis_words(self.answer.basis)
         columns = self.model.columns
         return {
             "variables": dict(zip(self.model.variable_names, words[:columns], strict=True)),

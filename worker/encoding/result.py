@@ -1,15 +1,20 @@
 """A result as the JSON that the API sends, so that serving it takes no parsing."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import msgspec
 import numpy as np
 
-from worker.encoding.blob import seal
+from solver.core.numbers import Codes
+from solver.core.result import Result
+from solver.formats.results.document import as_dict, result_document
+from worker.encoding.blob import seal, unseal
 
 _SUMMARY = ("status", "objective", "method", "iterations", "seconds")
+# From this many names on, a map is written without a dict, and a basis is stored by position too.
+_MANY = 1000
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,8 @@ class StoredResult:
     size: int
     floats: bytes
     fractions: bytes | None
+    # For jobs with changes, which would otherwise parse the whole result for it.
+    basis_codes: bytes | None = None
 
 
 class _BasisOnly(msgspec.Struct):
@@ -45,6 +52,36 @@ def encode_result(floats: Mapping[str, Any], fractions: Mapping[str, Any] | None
         floats=seal(text),
         fractions=None if fractions is None else seal(_encoder.encode(fractions)),
     )
+
+
+def encode_solved(result: Result) -> StoredResult:
+    stored = encode_result(
+        result_document(result, False, _json_map),
+        result_document(result, True, _json_map) if result.exact else None,
+    )
+    codes = result.answer.basis
+    if codes is None or len(codes) < _MANY:
+        return stored
+    return replace(stored, basis_codes=seal(codes.astype(np.int8).tobytes()))
+
+
+def decode_codes(blob: bytes) -> Codes:
+    return np.frombuffer(bytearray(unseal(blob)), np.int8)
+
+
+def _json_map(names: Sequence[str], values: list[Any]) -> object:
+    """Filling a dict takes four times as long as writing it out."""
+    if len(names) < _MANY:
+        return as_dict(names, values)
+    items: list[Any] = [None] * (2 * len(names))
+    items[::2], items[1::2] = names, values
+    # One item a line. JSON escapes every other line break, so these are all separators.
+    text = bytearray(b"{") + _encoder.encode_lines(items)
+    characters = np.frombuffer(text, np.uint8)
+    breaks = np.flatnonzero(characters == ord("\n"))
+    characters[breaks[::2]], characters[breaks[1::2]] = ord(":"), ord(",")
+    characters[-1] = ord("}")
+    return msgspec.Raw(text)
 
 
 def basis_of(result: bytes) -> bytes | None:

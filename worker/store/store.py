@@ -4,12 +4,16 @@ import contextlib
 import heapq
 from collections.abc import Sequence
 
+import msgspec
+
 from solver.core.log import LogSource
 from solver.core.model import Model
+from solver.core.numbers import Codes
 from solver.core.options import Options
+from solver.core.warm_start import codes_of
 from worker.encoding.blob import unseal
 from worker.encoding.model import decode_model, decode_options
-from worker.encoding.result import basis_of
+from worker.encoding.result import basis_of, decode_codes
 from worker.settings import Settings
 from worker.store.admission import Admission, Idempotency
 from worker.store.connection import Connection
@@ -149,6 +153,14 @@ class Store:
         """Return the final basis as JSON, if the job has ended with one."""
         result = self._result(job_id, "result", "small_result")
         return None if result is None else basis_of(result)
+
+    def basis_codes(self, job_id: str) -> Codes | None:
+        """Return the same basis by position."""
+        name = key("job", job_id)
+        if _is_id(job_id) and (blob := self.connection.call("HGET", name, "basis_codes")):
+            return decode_codes(blob)
+        basis = self.basis(job_id)
+        return None if basis is None else codes_of(msgspec.json.decode(basis))
 
     def model(self, job_id: str) -> Model:
         return decode_model(self._required(job_id, "model"))

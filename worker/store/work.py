@@ -126,6 +126,8 @@ class WorkStore(Store):
         }
         if result.fractions is not None:
             fields |= {"exact_result": result.fractions, "has_exact": 1}
+        if result.basis_codes is not None:
+            fields["basis_codes"] = result.basis_codes
         verdict = (State.SUCCEEDED.value, result.summary["status"], result.summary["seconds"])
         return self._finish(attempt, verdict, fields, piece)
 

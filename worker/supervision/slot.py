@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import psutil
 
-from solver.core.memory import cap_growth
+from solver.core.memory import cap_growth, keep_freed_memory
 from worker.celery_app import RETIRE, consume
 from worker.processes import describe_exit
 from worker.settings import Settings
@@ -137,6 +137,7 @@ class Slot:
         if not self.has_engine:
             numba_block.install()
         cap_growth(self._settings.job_memory)
+        keep_freed_memory()
         consume(self._settings, self._kind, self.state)
 
     def _is_frozen(self, child: Child, should_be_busy: bool) -> bool:

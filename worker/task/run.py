@@ -8,10 +8,9 @@ from typing import Any
 
 from solver.core.errors import InputError
 from solver.core.log import Ending
-from solver.formats.results.document import result_document
 from solver.solve import solve
 from worker.encoding.model import decode_model, decode_options
-from worker.encoding.result import encode_result
+from worker.encoding.result import encode_solved
 from worker.store.connection import retry_until_available
 from worker.store.keys import SlotKind
 from worker.store.new_job import MAX_VALUE_BYTES
@@ -80,10 +79,7 @@ class _Run:
         finally:
             self._slot_state.set_time_limit(None)
         warnings = dict.fromkeys((*self._claimed.request.warnings, *result.warnings))
-        result = replace(result, warnings=tuple(warnings))
-        stored = encode_result(
-            result_document(result), result_document(result, exact=True) if result.exact else None
-        )
+        stored = encode_solved(replace(result, warnings=tuple(warnings)))
         if max(len(stored.floats), len(stored.fractions or b"")) > MAX_VALUE_BYTES:
             self._fail(failures.result_too_large())
             return

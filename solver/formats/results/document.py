@@ -1,11 +1,11 @@
 """A result as the JSON values of the API."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from solver.core.answer import LOWER, UPPER
+from solver.core.answer import LOWER, UPPER, basis_words
 from solver.core.errors import NotAvailableError
 from solver.core.numbers import Vector, exact_vector, to_json
 from solver.core.result import Conflict, Optimum, Result, Sensitivity
@@ -14,8 +14,17 @@ NO_EXACT_VALUES = (
     'This result has no exact values. Solve with "exact": true or with "method": "tableau".'
 )
 
+# Makes the map from names to values.
+ByName = Callable[[Sequence[str], list[Any]], Any]
 
-def result_document(result: Result, exact: bool = False) -> dict[str, Any]:
+
+def as_dict(names: Sequence[str], values: list[Any]) -> dict[str, Any]:
+    return dict(zip(names, values, strict=True))
+
+
+def result_document(
+    result: Result, exact: bool = False, by_name: ByName = as_dict
+) -> dict[str, Any]:
     """Describe a result. With `exact`, model quantities are strings such as "28/3"."""
     if exact and not result.exact:
         raise NotAvailableError(NO_EXACT_VALUES)
@@ -39,13 +48,17 @@ def result_document(result: Result, exact: bool = False) -> dict[str, Any]:
         ("ray", model.variable_names, answer.ray),
     ):
         if values is not None:
-            document[key] = dict(zip(names, _quantities(values, exact), strict=True))
+            document[key] = by_name(names, _quantities(values, exact))
     if result.optimum is not None:
-        slacks = _quantities(_slacks(result), exact)
-        document["slacks"] = dict(zip(model.constraint_names, slacks, strict=True))
+        document["slacks"] = by_name(model.constraint_names, _quantities(_slacks(result), exact))
         document["optimum"] = _optimum(result, result.optimum, exact)
-    if result.basis is not None:
-        document["basis"] = result.basis
+    if answer.basis is not None:
+        document["basis"] = {
+            "variables": by_name(model.variable_names, basis_words(answer.basis[: model.columns])),
+            "constraints": by_name(
+                model.constraint_names, basis_words(answer.basis[model.columns :])
+            ),
+        }
     if answer.crossed_variables or answer.crossed_constraints:
         document["crossed_bounds"] = {
             "variables": [model.variable_names[j] for j in answer.crossed_variables],
@@ -60,7 +73,8 @@ def result_document(result: Result, exact: bool = False) -> dict[str, Any]:
 
 def _quantities(values: Vector, exact: bool) -> list[Any]:
     if values.dtype != object and np.isfinite(values).all():
-        return list((values + 0.0).tolist())  # Adding zero turns -0.0 into 0.0.
+        numbers: list[Any] = (values + 0.0).tolist()  # Adding zero turns -0.0 into 0.0.
+        return numbers
     return [to_json(value, exact) for value in values.tolist()]
 
 
@@ -83,7 +97,7 @@ def _optimum(result: Result, optimum: Optimum, exact: bool) -> dict[str, Any]:
     def named(values: Vector | None) -> dict[str, Any] | None:
         if values is None:
             return None
-        return dict(zip(result.model.variable_names, _quantities(values, exact), strict=True))
+        return as_dict(result.model.variable_names, _quantities(values, exact))
 
     return {
         "unique": optimum.unique,

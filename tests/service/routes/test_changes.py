@@ -3,11 +3,13 @@ import random
 from fractions import Fraction
 
 import pytest
+import redis
 
 import solver
 from tests.changes import Ledger
 from tests.service.client import BAKERY, Api, problem, with_options
 from tests.stack import Stack
+from tests.worker.jobs import packing
 
 CUT = {"terms": {"x": 1}, "op": "<=", "rhs": 8}
 
@@ -121,3 +123,14 @@ def test_the_rows_stay_in_the_order_of_the_last_tableau(api):
         logs.append(solver.MemoryLog())
         session.solve(observer=logs[-1])
     assert solver.History(session.model, logs[1])[0].basis == ["y", "x"]
+
+
+def test_a_large_base_gives_its_basis_whether_or_not_it_was_stored_by_position():
+    with Stack() as stack, Api(stack.url) as api, redis.from_url(stack.redis_url) as store:
+        base = api.solve({"model": packing(60, 1000, seed=1, density=0.1)})
+        assert base["result"]["iterations"] > 20
+        by_position = api.solve(on(base))["result"]
+        assert store.hdel(f"simplexd:job:{base['id']}", "basis_codes")
+        by_name = api.solve(on(base))["result"]
+    for result in (by_position, by_name):
+        assert (result["iterations"], result["basis"]) == (0, base["result"]["basis"])

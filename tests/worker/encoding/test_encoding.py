@@ -8,8 +8,11 @@ from scipy import sparse
 
 from solver.core.answer import Status
 from solver.core.log import Ending, Stage
+from solver.core.model import Model
 from solver.core.options import Options, Pivot
 from solver.core.problem import Problem, Reduced
+from solver.formats.results.document import result_document
+from solver.solve import solve
 from tests.worker.jobs import a_segment, packing, some_steps, submission
 from worker.encoding.blob import NewerFormatError, seal, unseal
 from worker.encoding.log import (
@@ -21,7 +24,7 @@ from worker.encoding.log import (
     encode_steps,
 )
 from worker.encoding.model import decode_model, decode_options, encode_model, encode_options
-from worker.encoding.result import encode_result
+from worker.encoding.result import decode_codes, encode_result, encode_solved
 
 AWKWARD = {
     "sense": "min",
@@ -135,3 +138,31 @@ def test_a_result_with_numpy_values_is_stored_as_plain_json():
     values = [np.float64(0.1), np.int32(7), np.True_, np.float64("inf"), np.array([1e-300, np.nan])]
     stored = encode_result({**summary, "seconds": 0.0, "values": values}, None)
     assert json.loads(unseal(stored.floats))["values"] == [0.1, 7, True, None, [1e-300, None]]
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_a_large_result_is_written_as_its_document_whatever_its_names_hold(exact):
+    size, random = 1100, np.random.default_rng(0)
+    pieces = ["\n", "\r", '"', "\\", ",", ":", "}", "%", "é", "\u2028", "\\n", '","']
+    names = [f"{''.join(random.choice(pieces, 3))}{k}" for k in range(2 * size)]
+    model = Model(
+        sense="max",
+        constant=0.0,
+        cost=random.integers(-3, 4, size) / 4,
+        start=np.arange(size + 1),
+        index=np.arange(size),
+        value=np.full(size, 3.0),
+        lower=np.zeros(size),
+        upper=np.full(size, np.inf),
+        row_lower=np.full(size, -np.inf),
+        row_upper=np.r_[np.ones(size - 1), 0.0],
+        variable_names=names[:size],
+        constraint_names=names[size:],
+    )
+    result = solve(model, Options(method="revised", exact=exact))
+    stored = encode_solved(result)
+    written = json.loads(unseal(stored.fractions if exact else stored.floats))
+    assert written == result_document(result, exact)
+    assert list(written["variables"]) == names[:size]
+    assert written["basis"] == result.basis
+    assert decode_codes(stored.basis_codes).tolist() == result.answer.basis.tolist()
