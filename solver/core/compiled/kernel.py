@@ -1,10 +1,12 @@
 """Decorators for compiled code, which is cached as `cache` describes."""
 
 import contextlib
+import functools
 import io
 import os
 import warnings
 from collections.abc import Callable, Iterator
+from enum import IntEnum
 from pathlib import Path
 from typing import Any, TypeVar, cast, get_type_hints
 
@@ -26,7 +28,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # heartbeat thread keeps running, and divide by zero as the hardware does.
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-_ENTRY_POINTS: list[Any] = []
+_ENTRY_POINTS: list[tuple[Path, Callable[[], object]]] = []
 
 
 def kernel(function: _Function) -> _Function:
@@ -48,11 +50,31 @@ def inlined(function: _Function) -> _Function:
 
 
 def entry_point(function: _Function) -> _Function:
-    """Compile a function that Python calls with Structs and scalars, and cache it on disk."""
+    """Compile a function that Python calls with Structs and scalars, and cache it on disk.
+
+    Its annotations give its one signature. Numba's dispatch would double the cost of a call.
+    """
     dispatcher = numba.njit(function, **_OPTIONS)
     dispatcher._cache = _Cache(function)
-    _ENTRY_POINTS.append(dispatcher)
-    return cast(_Function, dispatcher)
+
+    @functools.cache
+    def load() -> Callable[..., Any]:
+        hints = get_type_hints(function)
+        returns, arguments = hints.pop("return"), tuple(map(numba_type, hints.values()))
+        if not (isinstance(returns, type) and issubclass(returns, IntEnum)):
+            return cast(Callable[..., Any], dispatcher.compile(arguments))
+        # Numba would unpickle the enumeration for each value that it returns.
+        compiled = dispatcher.compile(numba.int64(*arguments))
+        members = {each.value: each for each in returns}
+        return lambda *values: members[compiled(*values)]
+
+    @functools.wraps(function)
+    def call(*values: Any) -> Any:
+        return load()(*values)
+
+    cast(Any, call).targetoptions = dispatcher.targetoptions
+    _ENTRY_POINTS.append((Path(function.__code__.co_filename), load))
+    return cast(_Function, call)
 
 
 def reassociated(compiled: _Function) -> _Function:
@@ -62,13 +84,10 @@ def reassociated(compiled: _Function) -> _Function:
 
 
 def load_entry_points(package: Path | None = None) -> None:
-    """Compile, or load from the cache, each entry point imported so far, by its annotations."""
-    for dispatcher in _ENTRY_POINTS:
-        if package and package_of(Path(dispatcher.py_func.__code__.co_filename)) != package:
-            continue
-        hints = get_type_hints(dispatcher.py_func)
-        del hints["return"]
-        dispatcher.compile(tuple(map(numba_type, hints.values())))
+    """Compile, or load from the cache, each entry point imported so far."""
+    for source, load in _ENTRY_POINTS:
+        if package in (None, package_of(source)):
+            load()
 
 
 class _Locator(caching._CacheLocator):

@@ -18,7 +18,6 @@ import ctypes
 import operator
 import struct
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, ClassVar, NamedTuple, get_type_hints
 
 import numpy as np
@@ -40,6 +39,7 @@ from solver.core.numbers import Codes, Floats, Indices, Longs
 
 _WORD = ir.IntType(64)
 _SCALARS = {int: types.int64, bool: types.boolean, float: types.float64}
+_C_TYPES = {int: ctypes.c_int64, bool: ctypes.c_int64, float: ctypes.c_double}
 _ELEMENTS = {
     Floats: np.float64,
     Indices: np.int32,
@@ -69,6 +69,8 @@ class _Field(NamedTuple):
 class _StructType(types.Type):
     def __init__(self, name: str, fields: dict[str, _Field]) -> None:
         self.fields = fields
+        # The attribute with an instance's address. A Struct of another type lacks it.
+        self.address = f"_address_of_{name.replace('.', '_')}"
         super().__init__(name)
 
 
@@ -79,17 +81,16 @@ class Struct:
     """
 
     _numba_type_: ClassVar[Any]
-    _address: int
-    _memory: bytearray
+    _memory: ctypes.Structure
 
     def __init_subclass__(cls) -> None:
         fields: dict[str, _Field] = {}
         hints = {name: hint for name, hint in get_type_hints(cls).items() if name[0] != "_"}
-        word = 0
+        word, layout = 0, list[tuple[str, Any]]()
         for name, hint in hints.items():
             access: Any
             if hint in _SCALARS:
-                kind, access = _SCALARS[hint], _scalar_property(word, hint)
+                kind, access = _SCALARS[hint], _scalar_property(name, hint)
             elif hint in _ELEMENTS:
                 kind = _SpanType(np.dtype(_ELEMENTS[hint]).name)
                 access = _Reference(word, name, np.dtype(_ELEMENTS[hint]))
@@ -97,16 +98,18 @@ class Struct:
                 kind, access = hint._numba_type_, _Reference(word, name, None)
             fields[name] = _Field(word, kind)
             setattr(cls, name, access)
+            layout += [(name, _C_TYPES.get(hint, ctypes.c_int64 * (1 + (hint in _ELEMENTS))))]
             word += 2 if hint in _ELEMENTS else 1
-        cls.__init__ = _constructor(cls.__name__, hints)  # type: ignore[method-assign]
         cls._numba_type_ = _StructType(f"{cls.__module__}.{cls.__name__}", fields)
+        memory = type(cls.__name__, (ctypes.Structure,), {"_fields_": layout})
+        cls.__init__ = _constructor(cls, hints, memory)  # type: ignore[method-assign]
 
     def __init__(self, **values: Any) -> None:
         """Each subclass gets one of its own."""
 
 
-def _constructor(title: str, hints: dict[str, Any]) -> Any:
-    """Write out `__init__`, as dataclasses does. A small solve spends a third of its time here."""
+def _constructor(cls: type[Struct], hints: dict[str, Any], memory: type) -> Any:
+    """Write out `__init__`, as dataclasses does. A small solve makes some sixty Structs."""
     scope: dict[str, Any] = {"_at": _address_of, "_byte": _first_byte, "_vector": _vector}
     parameters, lines, words, layout = [], [], [], ""
     for name, hint in hints.items():
@@ -122,12 +125,20 @@ def _constructor(title: str, hints: dict[str, Any]) -> Any:
                 f"except (TypeError, ValueError): _{name} = 0",
                 f"if not _{name}: {name}, _{name} = _vector({name!r}, {name}, _{name}_type)",
             ]
-        words += [f"_{name}", f"{name}.size"] if hint in _ELEMENTS else [f"{name}._address"]
+        words += (
+            [f"_{name}", f"{name}.size"]
+            if hint in _ELEMENTS
+            else [f"{name}.{hint._numba_type_.address}"]
+        )
         layout += "qq" if hint in _ELEMENTS else "q"
         lines.append(f"_held[{name!r}] = {name}")
-    scope["_pack"] = struct.Struct(layout).pack
-    lines.append(f"self._memory = _memory = bytearray(_pack({', '.join(words)}))")
-    lines.append("self._address = _at(_byte(_memory))")
+    title = cls.__name__
+    scope["_pack"], scope["_new"] = struct.Struct(layout).pack_into, memory
+    lines += [
+        "self._memory = _memory = _new()",
+        f"_pack(_memory, 0, {', '.join(words)})",
+        f"self.{cls._numba_type_.address} = _at(_memory)",
+    ]
     body = "".join(f"    {line}\n" for line in ("_held = self.__dict__", *lines))
     exec(f"def {title}(self, *, {', '.join(parameters)}):\n{body}", scope)
     return scope[title]
@@ -138,16 +149,11 @@ def numba_type(hint: Any) -> Any:
     return hint._numba_type_ if issubclass(hint, Struct) else _SCALARS[hint]
 
 
-def _scalar_property(word: int, kind: type) -> property:
-    layout, offset = struct.Struct("d" if kind is float else "q"), 8 * word
-    unpack, pack = layout.unpack_from, layout.pack_into
-
-    def read(self: Struct) -> Any:
-        return unpack(self._memory, offset)[0]
-
+def _scalar_property(name: str, kind: type) -> property:
+    read = operator.attrgetter(f"_memory.{name}")
     return property(
         (lambda self: bool(read(self))) if kind is bool else read,
-        lambda self, value: pack(self._memory, offset, kind(value)),
+        lambda self, value: setattr(self._memory, name, kind(value)),
     )
 
 
@@ -157,10 +163,8 @@ def _vector(name: str, array: Any, dtype: np.dtype[Any]) -> tuple[Any, int]:
         raise TypeError(f"{name} takes a vector of {dtype}, not {array.dtype}")
     if not array.size:
         return array, _address_of(_NOWHERE)
-    with suppress(TypeError, ValueError):
-        return array, _address_of(_first_byte(array))
     array = np.ascontiguousarray(array)
-    return array, array.ctypes.data
+    return array, _address_of(_first_byte(array)) if array.flags.writeable else array.ctypes.data
 
 
 class _Reference:
@@ -171,7 +175,7 @@ class _Reference:
 
     def __set__(self, holder: Struct, value: Any) -> None:
         if self._dtype is None:
-            struct.pack_into("q", holder._memory, self._offset, value._address)
+            struct.pack_into("q", holder._memory, self._offset, _address_of(value._memory))
         else:
             value, address = _vector(self._name, value, self._dtype)
             struct.pack_into("qq", holder._memory, self._offset, address, len(value))
@@ -192,11 +196,28 @@ class _PointerModel(models.PrimitiveModel):
 
 
 @unbox(_StructType)
-def _unbox_struct(kind: Any, instance: Any, c: Any) -> Any:
-    address = c.pyapi.object_getattr_string(instance, "_address")
-    pointer = c.builder.bitcast(c.pyapi.long_as_voidptr(address), _WORD.as_pointer())
-    c.pyapi.decref(address)
-    return NativeValue(pointer)
+def _unbox_struct(kind: _StructType, instance: Any, c: Any) -> Any:
+    builder, python = c.builder, c.pyapi
+    address = python.object_getattr(instance, _interned(c, kind.address))
+    pointer = cgutils.alloca_once(builder, _WORD.as_pointer())
+    with cgutils.if_likely(builder, cgutils.is_not_null(builder, address)):
+        builder.store(
+            builder.bitcast(python.long_as_voidptr(address), pointer.type.pointee), pointer
+        )
+        python.decref(address)
+    return NativeValue(builder.load(pointer), is_error=cgutils.is_null(builder, address))
+
+
+def _interned(c: Any, text: str) -> Any:
+    """A Python string that is made on the first call, and kept."""
+    builder, module, string = c.builder, c.builder.module, c.pyapi.pyobj
+    kept = cgutils.add_global_variable(module, string, module.get_unique_name(text))
+    kept.linkage, kept.initializer = "internal", string(None)
+    with cgutils.if_unlikely(builder, cgutils.is_null(builder, builder.load(kept))):
+        kind = ir.FunctionType(string, [c.pyapi.cstring])
+        intern = cgutils.get_or_insert_function(module, kind, "PyUnicode_InternFromString")
+        builder.store(builder.call(intern, [c.context.insert_const_string(module, text)]), kept)
+    return builder.load(kept)
 
 
 @infer_getattr
