@@ -1,6 +1,7 @@
 """A model's numbers as they were written, to 32 digits. Importing this loads Numba."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from itertools import compress
 from typing import NamedTuple
@@ -27,10 +28,25 @@ _OTHER_PARTS: tuple[Part, ...] = ("cost", "constant", "lower", "row_lower", "upp
 _KNOWN: "WeakKeyDictionary[Model, _Known]" = WeakKeyDictionary()
 # The matrices of the known models, which changed models share, by the identity of their values.
 _MATRICES: "WeakValueDictionary[int, _Reading]" = WeakValueDictionary()
+# The models that are being solved, by identity.
+_IN_USE: dict[int, PreciseLp] = {}
+
+
+@contextmanager
+def unchanging(model: Model) -> Iterator[None]:
+    """Spare `precise_lp` its look at the arrays, for the length of a solve."""
+    _IN_USE.pop(id(model), None)
+    _IN_USE[id(model)] = precise_lp(model)
+    try:
+        yield
+    finally:
+        _IN_USE.pop(id(model), None)
 
 
 def precise_lp(model: Model) -> PreciseLp:
     """Worked out once for each model, and again if a caller has written into its arrays."""
+    if (in_use := _IN_USE.get(id(model))) is not None:
+        return in_use
     objective = (model.sign * model.cost, (model.sign * model.constant,))
     bounds = (model.lower, model.row_lower, model.upper, model.row_upper)
     value = np.concatenate((*objective, *bounds), dtype=np.float64)

@@ -16,7 +16,7 @@ from solver.core.answer import Answer, Status
 from solver.core.log import IGNORED_BOUNDS, Ending
 from solver.core.model import Model
 from solver.core.numbers import Codes, Mask
-from solver.core.precise import precise_lp
+from solver.core.precise import precise_lp, unchanging
 from solver.core.rounding import CutModel
 from solver.core.run import OutOfTimeError, Run
 from solver.engines import far_bounds
@@ -43,7 +43,8 @@ def climb(
     memory: Memory | None = None,
 ) -> Answer:
     """The answer is in fractions if `exact` asks for that, or if it took the last rung."""
-    answer = _climb(model, run, presolve, start, exact, memory)
+    with unchanging(model):
+        answer = _climb(model, run, presolve, start, exact, memory)
     if exact or answer.status is not Status.INFEASIBLE or run.steps_left < 1:
         return answer
     with suppress(OutOfTimeError):
