@@ -18,17 +18,21 @@ from solver.engines.revised.kernels.basis import Basis
 from solver.engines.revised.log_writer import LogWriter
 from solver.engines.revised.simplex import Simplex
 
-# The simplex may always do this much work, a tenth of a second's or so, and keep its whole history.
-QUICK_WORK = 2e8
-# So may a problem with no more rows and columns than this, however long it takes.
+# A solve that is foreseen to end within this much work, a tenth of a second's or so, keeps its
+# whole history. So does any until it has done the second amount,
+QUICK_WORK, LEAST_WORK = 2e8, 2e7
+# and a problem with no more rows and columns than this, however long it takes.
 SMALL = 500
-# Beyond that, it may do this share of the interior's estimate while it is gaining, and the second
-# while it is not.
-GAINING_SHARE, STAGNANT_SHARE = 0.7, 0.15
-# It is gaining if its violated rows are under this share of the most that it has had since it had
-# done the second number's share of its work,
+# Each violated row is foreseen to take this many pivots more, at the price that they have had since
+# the second number's share of the work.
+PIVOTS_A_ROW, LATELY = 6, 0.6
+# Otherwise the simplex may do a share of the interior's estimate: the first while its violated rows
+# are falling, the last once they have long stood still, and in any other case the second.
+FALLING_SHARE, STEADY_SHARE, STAGNANT_SHARE = 1.5, 0.5, 0.15
+# They are falling if they are under this share of the most that it has had since it had done the
+# second number's share of its work.
 GAIN, WINDOW = 0.75, 1 / 3
-# or under this share of its steps, as on a network, where each takes a few cheap pivots.
+# To stand still under this share of its steps is no bad sign: it is how networks are solved.
 FEW_VIOLATED = 0.2
 # It must have done this many times what a plan costs before that is made.
 PLANNING = 2.0
@@ -62,6 +66,8 @@ class _Attempt:
         self._basis: Basis | None = None
         # The work and the violated rows at each point of the window that no later one has matched.
         self._peaks = deque[tuple[float, int]]()
+        # The work and the steps at each recent point.
+        self._recent = deque[tuple[float, int]]()
 
     @cached_property
     def _start(self) -> InteriorStart:
@@ -74,10 +80,12 @@ class _Attempt:
     def consider(self, violated: int, steps: int, steps_left: float) -> None:
         """Change over if the simplex has had its share. If that fails, it goes on undisturbed."""
         work = self._run.work - self._work_before
-        is_gaining = self._is_falling(work, violated) or violated < FEW_VIOLATED * steps
-        if work < QUICK_WORK or steps_left < 1:
+        is_falling, left = self._is_falling(work, violated), violated * self._price(work, steps)
+        if work < LEAST_WORK or work + PIVOTS_A_ROW * left < QUICK_WORK or steps_left < 1:
             return
-        affordable = work / (GAINING_SHARE if is_gaining else STAGNANT_SHARE)
+        is_steady = work < QUICK_WORK or violated < FEW_VIOLATED * steps
+        share = FALLING_SHARE if is_falling else STEADY_SHARE if is_steady else STAGNANT_SHARE
+        affordable = work / share + (0.0 if work < QUICK_WORK else left)
         start = self._start
         if not self._has_room:
             return
@@ -99,6 +107,14 @@ class _Attempt:
         while peaks[0][0] < WINDOW * work:
             peaks.popleft()
         return violated < GAIN * peaks[0][1]
+
+    def _price(self, work: float, steps: int) -> float:
+        """The work of a pivot, lately."""
+        recent = self._recent
+        recent.append((work, steps))
+        while len(recent) > 2 and recent[1][0] <= LATELY * work:
+            recent.popleft()
+        return (work - recent[0][0]) / max(steps - recent[0][1], 1)
 
     def make(self) -> None:
         if self._log.steps_left(self._simplex.state) >= 1 and self._has_room:

@@ -111,7 +111,7 @@ def steps_of(log):
     return log.steps(0, log.total()).table.tolist()
 
 
-@pytest.mark.parametrize("name", ["afiro", "degen2", "25fv47"])
+@pytest.mark.parametrize("name", ["afiro", "degen2", "degen3", "25fv47", "pilot-we"])
 def test_auto_leaves_a_quick_model_every_pivot(name):
     (auto, auto_log), (_, slack_log) = (
         logged(public_model(name), start=s) for s in ("auto", "slack")
@@ -144,8 +144,10 @@ class Watcher(MemoryLog):
 
 def test_where_the_interior_finds_nothing_the_simplex_goes_on_undisturbed(monkeypatch):
     monkeypatch.setattr(cold_start, "QUICK_WORK", 0)
+    monkeypatch.setattr(cold_start, "LEAST_WORK", 0)
     model = public_model("cplex1", "infeasible")
-    monkeypatch.setattr(cold_start, "GAINING_SHARE", 0.01)
+    for share in ("FALLING_SHARE", "STEADY_SHARE"):
+        monkeypatch.setattr(cold_start, share, 0.01)
     result, log = logged(model, Watcher())
     assert log.interior
     assert (result.status, result.start) == ("infeasible", "slack")
