@@ -7,6 +7,8 @@ Breakpoints within the dual tolerance of each other form a group, whose largest 
 Koberstein (2005) and Harris (1973).
 """
 
+import math
+
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
@@ -22,6 +24,8 @@ from solver.engines.revised.kernels.pivot_row import PivotRow
 STABLE_SHARE = 0.1
 # Up to this many breakpoints are grouped without being thinned out first.
 FEW_BREAKPOINTS = 16
+# Nor are they thinned out any more once their steps lie within this factor.
+BRACKET = 1.05
 # A dense row is searched this many columns at a time, one bit to each.
 BLOCK = 64
 
@@ -58,9 +62,15 @@ def choose_entering(
     _collect(columns, row, sign, slope, least, points)
     if points.count == 0:
         return NONE
-    if points.count > FEW_BREAKPOINTS:
-        _discard_beyond_reach(points, slope, columns.tolerance)
-    return _choose_from_groups(points, _form_groups(points, slope, columns.tolerance))
+    passed = _narrow(points, slope, columns.tolerance) if points.count > FEW_BREAKPOINTS else 0
+    while True:
+        left = slope - _total_fall(points, 0, passed)
+        entering = _choose_from_groups(
+            points, _form_groups(points, passed, left, columns.tolerance)
+        )
+        if entering != NONE or passed == 0:
+            return entering
+        points.count, passed = passed, 0
 
 
 @kernel
@@ -145,21 +155,30 @@ def _total_fall(points: Breakpoints, first: int, last: int) -> float:
 
 
 @kernel
-def _discard_beyond_reach(points: Breakpoints, slope: float, tolerance: float) -> None:
-    """Try ever longer steps, and drop what lies past the first that uses up the slope."""
-    step, passed = _shortest_step(points, 0, tolerance), 0
-    while slope > 0.0 and passed < points.count and step < INFINITY:
-        step *= 4.0
+def _narrow(points: Breakpoints, slope: float, tolerance: float) -> int:
+    """Bracket the step that uses up the slope, and drop the breakpoints past it.
+
+    Return how many, now at the front, lie well before it. They need grouping only if no later one
+    is a stable pivot.
+    """
+    short, long, passed = _shortest_step(points, 0, tolerance), INFINITY, 0
+    while short < INFINITY and long > BRACKET * short and points.count - passed > FEW_BREAKPOINTS:
+        step = 4.0 * short if long == INFINITY else math.sqrt(short * long)
         end = _bring_forward(points, passed, points.count, step)
-        slope -= _total_fall(points, passed, end)
-        passed = end
-    points.count = passed
+        fall = _total_fall(points, passed, end)
+        if fall < slope and end < points.count:
+            short, passed, slope = step, end, slope - fall
+        else:
+            long, points.count = step, end
+            if passed == 0:  # These may all be ties, within the tolerance.
+                break
+    return passed
 
 
 @kernel
-def _form_groups(points: Breakpoints, slope: float, tolerance: float) -> int:
-    groups = passed = points.group_end[0] = 0
-    while slope > 0.0 and passed < points.count:
+def _form_groups(points: Breakpoints, passed: int, slope: float, tolerance: float) -> int:
+    groups, points.group_end[0] = 0, passed
+    while (slope > 0.0 or groups == 0) and passed < points.count:
         step = _shortest_step(points, passed, tolerance)
         end = max(_bring_forward(points, passed, points.count, step), passed + 1)
         slope -= _total_fall(points, passed, end)
