@@ -21,7 +21,7 @@ from solver.core.kernels.decimals import (
 )
 from solver.core.model import Model, Part
 from solver.core.numbers import Codes, Floats, Longs, Rational, as_written
-from solver.core.printed import printed_remainders
+from solver.core.printed import PrintedNumbers, are_prints, remainders_of_prints
 from solver.core.rounding import CutModel, is_rounded, last_place_if_cut
 
 _OTHER_PARTS: tuple[Part, ...] = ("cost", "constant", "lower", "row_lower", "upper", "row_upper")
@@ -139,7 +139,10 @@ def _apply_written(model: Model, parts: Sequence[Part], numbers: Numbers) -> Non
     first = 0
     for part in parts:
         sign = model.sign if part in ("cost", "constant") else 1
-        if written := model.written.get(part):
+        written = model.written.get(part)
+        if isinstance(written, PrintedNumbers) and _apply_prints(written, first, sign, numbers):
+            written = written.others
+        if written:
             places = first + np.fromiter(written, np.int64, len(written))
             is_finite = np.isfinite(numbers.value[places])
             exact = list(compress(written.values(), is_finite.tolist()))
@@ -147,12 +150,21 @@ def _apply_written(model: Model, parts: Sequence[Part], numbers: Numbers) -> Non
         first += np.size(getattr(model, part))
 
 
+def _apply_prints(written: PrintedNumbers, first: int, sign: int, numbers: Numbers) -> bool:
+    """Return False if they must be taken one by one, as when a caller has written over some."""
+    places, values = first + written.places, sign * written.doubles
+    is_certain, remainders = remainders_of_prints(values)
+    if not (is_certain.all() and np.array_equal(values, numbers.value[places])):
+        return False
+    numbers.low[places], numbers.rounded[places] = remainders, 1
+    return True
+
+
 def _apply(exact: list[Rational], places: Longs, numbers: Numbers) -> None:
     """A file may hold a million such numbers, so the commonest kind is recognised in bulk."""
     values = numbers.value[places]
-    is_printed, numbers.low[places] = printed_remainders(exact, values, _powers_of_ten())
-    numbers.rounded[places] = 1
-    for k in np.flatnonzero(~is_printed).tolist():
+    numbers.low[places], numbers.rounded[places] = remainders_of_prints(values)[1], 1
+    for k in np.flatnonzero(~are_prints(exact, values)).tolist():
         value = float(values[k])
         numbers.low[places[k]] = float(exact[k] - mpq(value))
         numbers.rounded[places[k]] = _mark(value, exact[k])

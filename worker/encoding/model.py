@@ -1,5 +1,6 @@
 """A model and its options as bytes."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import msgspec
@@ -8,7 +9,9 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from solver.core.model import Model, Part, Sense, unchecked_model
+from solver.core.numbers import Floats, Rational
 from solver.core.options import Options
+from solver.core.printed import PrintedNumbers, printed_text
 from worker.encoding.blob import seal, unseal
 
 _ARRAYS = {
@@ -51,10 +54,7 @@ def encode_model(model: Model) -> bytes:
         constraint_names=list(model.constraint_names),
         unnamed_rows=None if model.unnamed_rows is None else _raw(model.unnamed_rows, "?"),
         given_slacks={int(row): name for row, name in model.given_slacks.items()},
-        written={
-            part: {int(at): str(number) for at, number in numbers.items()}
-            for part, numbers in model.written.items()
-        },
+        written={part: _texts(numbers) for part, numbers in model.written.items()},
     )
     return msgspec.msgpack.encode(stored)
 
@@ -74,11 +74,27 @@ def decode_model(blob: bytes) -> Model:
         unnamed_rows=None if unnamed is None else np.frombuffer(unnamed, np.bool_),
         given_slacks=stored.given_slacks,
         written={
-            part: {at: mpq(number) for at, number in numbers.items()}
-            for part, numbers in stored.written.items()
+            part: _numbers(texts, arrays.get(part, np.array([stored.constant])))
+            for part, texts in stored.written.items()
         },
         **arrays,
     )
+
+
+def _texts(numbers: Mapping[int, Rational]) -> dict[int, str]:
+    """A fraction is written as one, and only a double's print has an exponent."""
+    if not isinstance(numbers, PrintedNumbers):
+        return {int(at): str(number) for at, number in numbers.items()}
+    prints = map(printed_text, numbers.doubles.tolist())
+    return dict(zip(numbers.places.tolist(), prints, strict=True)) | _texts(numbers.others)
+
+
+def _numbers(texts: dict[int, str], doubles: Floats) -> Mapping[int, Rational]:
+    others = {at: mpq(text) for at, text in texts.items() if "e" not in text}
+    if len(others) == len(texts):
+        return others
+    places = np.fromiter((at for at in texts if at not in others), np.int64)
+    return PrintedNumbers(places, doubles[places], others)
 
 
 def encode_options(options: Options) -> bytes:

@@ -4,34 +4,19 @@ A bulk step gives exactly what the careful reader would. It never reports a faul
 unusual it raises `Unusual` before it has changed the draft, and the careful reader takes over.
 """
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import compress, islice, repeat
+from collections.abc import Mapping, Sequence
+from itertools import islice, repeat
 from math import inf
-from operator import ne
 from typing import Any
 
-import msgspec
 import numpy as np
-from gmpy2 import mpq
 from numpy.typing import NDArray
 
-from solver.core.numbers import Mask
+from solver.formats.common.decimals import Decimals, read_decimals
 from solver.formats.common.draft import FILE_INFINITY, Draft
-from solver.formats.common.numerals import (
-    SAFE_DIGITS,
-    NumberError,
-    Numerals,
-    Written,
-    magnitude_range,
-    negated,
-)
+from solver.formats.common.numerals import Numerals
 
-# Python's own objects, such as words, or doubles that may be `Written`.
-Objects = NDArray[np.object_]
 Integers = NDArray[np.integer[Any]]
-
-_EXPONENT = re.compile(rb"e[^,]*+")
 
 
 class Unusual(Exception):
@@ -43,10 +28,6 @@ def require(condition: object) -> None:
         raise Unusual
 
 
-def objects(items: Iterable[object], count: int = -1) -> Objects:
-    return np.fromiter(items, object, count)
-
-
 def indices_of(names: Sequence[str], known: Mapping[str, int]) -> Integers:
     try:
         return np.fromiter(map(known.__getitem__, names), np.int32, len(names))
@@ -54,65 +35,16 @@ def indices_of(names: Sequence[str], known: Mapping[str, int]) -> Integers:
         raise Unusual from None
 
 
-def are_decimals(texts: Iterable[str]) -> bool:
-    """Whether these have only the characters of a decimal with an exponent."""
-    return not "".join(texts).encode(errors="replace").translate(None, b"0123456789.eE+-")
-
-
-def numbers_of(texts: list[str], numerals: Numerals) -> Objects:
-    """What `numerals` gives for each."""
+def numbers_of(listed: bytes, count: int, numerals: Numerals) -> Decimals:
     try:
-        values = list(map(float, texts)) if are_decimals(texts) else [0.0] * len(texts)
+        return read_decimals(listed, count, numerals)
     except ValueError:
         raise Unusual from None
-    for at, value in corrections(texts, values, numerals).items():
-        values[at] = value
-    return objects(values, len(texts))
 
 
-def corrections(texts: list[str], values: list[float], numerals: Numerals) -> dict[int, float]:
-    """By position, what `numerals` gives where `values`, which `float` gave, may be wrong."""
-    least, beyond = magnitude_range(numerals.limits)
-    doubles, lengths = np.array(values), np.fromiter(map(len, texts), np.int64, len(texts))
-    sizes = np.abs(doubles)
-    plain = (least <= sizes) & (sizes < beyond) & (lengths <= numerals.limits.digits)
-    try:
-        found = {at: numerals[texts[at]] for at in np.flatnonzero(~plain).tolist()}
-    except NumberError:
-        raise Unusual from None
-    long = np.flatnonzero(plain & (lengths > SAFE_DIGITS))
-    if len(long):
-        written = objects(texts, len(texts))[long].tolist()
-        shortest = msgspec.json.encode(doubles[long].tolist())
-        # Two decimals that round to one double are equal if their significant digits are.
-        figures = map(ne, _figures(",".join(written).encode()), _figures(shortest[1:-1]))
-        for at in compress(long.tolist(), figures):
-            # GMP takes neither "+5" nor "-.5".
-            found[at] = Written.of(values[at], mpq(texts[at].lstrip("+").replace("-.", "-0.")))
-    return found
-
-
-def _figures(decimals: bytes) -> Iterable[bytes]:
-    """The significant digits of each of these, which commas part."""
-    digits = _EXPONENT.sub(b"", decimals.lower()).translate(None, b"+-.")
-    return map(bytes.strip, digits.split(b","), repeat(b"0"))
-
-
-def signed(values: Objects, chosen: Integers, negative: Mask) -> Objects:
-    """`values[chosen]`, each `negated` where that is asked."""
-    wanted = np.zeros(len(values), bool)
-    wanted[chosen[negative]] = True
-    opposites, some = values.copy(), values[wanted]
-    plain = Written not in set(map(type, some.tolist()))
-    opposites[wanted] = -some if plain else objects(map(negated, some.tolist()))
-    both: Objects = np.concatenate([values, opposites])
-    return both[chosen + len(values) * negative]
-
-
-def file_bounds(values: Objects) -> Objects:
+def file_bounds(values: Decimals) -> Decimals:
     """`file_bound` of each."""
-    doubles = values.astype(np.float64)
-    return np.where(np.abs(doubles) < FILE_INFINITY, values, np.copysign(inf, doubles))
+    return values.where(np.abs(values.doubles) < FILE_INFINITY, np.copysign(inf, values.doubles))
 
 
 def require_names(names: Sequence[str], draft: Draft) -> None:
@@ -127,7 +59,7 @@ def require_sides(lower: list[float], upper: list[float]) -> None:
 def require_room(draft: Draft, names: Sequence[str | None], entries: int) -> None:
     """For rows of these names, and so many more entries."""
     require(len(draft.row_names) + len(names) <= draft.limits.rows)
-    require(len(draft.entry_values) + entries <= draft.limits.nonzeros)
+    require(len(draft.entry_rows) + entries <= draft.limits.nonzeros)
     named = [name for name in names if name is not None]
     require_names(named, draft)
     require(len(set(named)) == len(named) and draft.named_rows.isdisjoint(named))
@@ -163,10 +95,10 @@ def add_rows(
     draft.row_upper += upper
 
 
-def add_entries(draft: Draft, rows: Integers, columns: Integers, values: list[float]) -> None:
+def add_entries(draft: Draft, rows: Integers, columns: Integers, values: Decimals) -> None:
     draft.entry_rows.frombytes(rows.astype(np.int32).tobytes())
     draft.entry_columns.frombytes(columns.astype(np.int32).tobytes())
-    draft.entry_values += values
+    draft.add_block(values)
 
 
 def assign(target: list[float], places: Integers, values: list[float]) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from array import array
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from solver.core.errors import Fault, InputError, TooLargeError
 from solver.core.limits import Limits
 from solver.core.model import Model, Part, Sense
-from solver.core.numbers import Floats, Indices, Rational, as_written
+from solver.core.numbers import Floats, Indices, Rational
+from solver.formats.common.decimals import Decimals
 from solver.formats.common.messages import EMPTY_INTERVAL, listed, not_linear, shown
-from solver.formats.common.numerals import as_array, from_exact, total
+from solver.formats.common.numerals import from_exact, total
 from solver.formats.common.read_options import ReadOptions
 
 # Modelling tools write infinity as a number of this size or more.
@@ -73,6 +74,8 @@ class Draft:
         self.row_upper: list[float] = []
         self.slacks: dict[int, str] = {}
         self.entry_rows, self.entry_columns = array("i"), array("i")
+        # The entries' values: those that came in blocks, and then those that came one by one since.
+        self.entry_blocks: list[Decimals] = []
         self.entry_values: list[float] = []
         self.integers: set[int] = set()
         self.integer_fault = Fault("")
@@ -124,10 +127,21 @@ class Draft:
         return len(self.row_names) - 1
 
     def add_entries(self, row: int, columns: Sequence[int], values: Iterable[float]) -> None:
-        self.check_count("nonzeros", len(self.entry_values) + len(columns))
+        self.check_count("nonzeros", len(self.entry_rows) + len(columns))
         self.entry_rows.extend([row] * len(columns))
         self.entry_columns.extend(columns)
         self.entry_values.extend(values)
+
+    def add_block(self, values: Decimals) -> None:
+        if self.entry_values:
+            self.entry_blocks.append(Decimals.of(self.entry_values))
+            self.entry_values = []
+        self.entry_blocks.append(values)
+
+    def all_entry_values(self) -> Decimals:
+        if self.entry_values or not self.entry_blocks:
+            return Decimals.joined([*self.entry_blocks, Decimals.of(self.entry_values)])
+        return Decimals.joined(self.entry_blocks)
 
     def add_costs(self, columns: Iterable[int], values: Iterable[float]) -> bool:
         """Tell whether any was added to a cost that was there."""
@@ -158,6 +172,8 @@ class Draft:
 
     def open_below_negative_uppers(self, given_lower: set[int]) -> None:
         """A negative upper bound alone is meant to allow negative values, so lift the default 0."""
+        if min(self.upper, default=0.0) >= 0:
+            return
         lifted = [j for j, upper in enumerate(self.upper) if upper < 0 and j not in given_lower]
         for column in lifted:
             self.lower[column] = -inf
@@ -181,13 +197,15 @@ class Draft:
         if self.integers:
             self._relax(options.relax_integrality)
         arrays: dict[Part, Floats] = {}
-        written: dict[Part, dict[int, Rational]] = {}
+        written: dict[Part, Mapping[int, Rational]] = {}
         part: Part
         for part in ("cost", "lower", "upper", "row_lower", "row_upper"):
-            arrays[part], written[part] = as_array(getattr(self, part))
-        constant, written["constant"] = as_array([self.constant])
+            arrays[part], written[part] = _as_array(getattr(self, part))
+        constant, written["constant"] = _as_array([self.constant])
         start, index, arrays["value"], written["value"] = self._matrix()
-        unnamed = np.array([name is None for name in self.row_names], bool)
+        unnamed = (
+            np.array([name is None for name in self.row_names]) if None in self.row_names else None
+        )
         model = Model(
             sense=options.sense or self.sense,
             constant=float(constant[0]) + 0.0,
@@ -195,7 +213,7 @@ class Draft:
             index=index,
             variable_names=names,
             constraint_names=self._constraint_names(),
-            unnamed_rows=unnamed if unnamed.any() else None,
+            unnamed_rows=unnamed,
             given_slacks=self.slacks,
             written={part: numbers for part, numbers in written.items() if numbers},
             name=self.name,
@@ -221,10 +239,10 @@ class Draft:
             name += "_"
         return name
 
-    def _matrix(self) -> tuple[Indices, Indices, Floats, dict[int, Rational]]:
+    def _matrix(self) -> tuple[Indices, Indices, Floats, Mapping[int, Rational]]:
         """Sort the entries by column and row, sum the repeated ones, and drop zeros."""
-        self.check_count("nonzeros", len(self.entry_values))
-        values, written = as_array(self.entry_values)
+        self.check_count("nonzeros", len(self.entry_rows))
+        values = self.all_entry_values()
         height = max(len(self.row_names), 1)
         keys = _longs(self.entry_columns) * height + _longs(self.entry_rows)
         order = np.argsort(keys, kind="stable")
@@ -233,24 +251,25 @@ class Draft:
         for earlier, later in zip(
             order[repeats].tolist(), order[repeats + 1].tolist(), strict=True
         ):
-            both = sum(written.pop(at, None) or as_written(values[at]) for at in (earlier, later))
-            values[earlier], values[later] = 0.0, (summed := from_exact(both))
-            if type(summed) is not float:
-                written[later] = both
+            both = values.exact(earlier) + values.exact(later)
+            values[earlier], values[later] = 0.0, from_exact(both)
         if len(repeats):
             column, row = divmod(int(keys[repeats[0]]), height)
             self.warnings.append(
                 f"{len(repeats)} repeated matrix entries were summed, the first for "
                 f"{shown(list(self.columns)[column])} in {shown(self._constraint_names()[row])}."
             )
-        kept = values[order] != 0.0
-        order, keys = order[kept], keys[kept]
-        if written:
-            place = np.empty(len(values), np.int64)
-            place[order] = np.arange(len(order))
-            written = {int(place[at]): number for at, number in written.items()}
+        values = values[order]
+        if not (kept := values.doubles != 0.0).all():
+            values, keys = values[kept], keys[kept]
         start = np.searchsorted(keys, np.arange(len(self.cost) + 1) * height).astype(np.int32)
-        return start, (keys % height).astype(np.int32), values[order], written
+        return start, (keys % height).astype(np.int32), values.doubles, values.written()
+
+
+def _as_array(values: Sequence[float]) -> tuple[Floats, Mapping[int, Rational]]:
+    """The doubles, and by position the exact values that they lose."""
+    numbers = Decimals.of(values)
+    return numbers.doubles, numbers.written()
 
 
 def _longs(indices: ArrayLike) -> np.ndarray:

@@ -12,7 +12,8 @@ def same_meaning(first: Draft, second: Draft) -> bool:
 
 def _meaning(draft: Draft) -> object:
     terms: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-    entries = zip(draft.entry_rows, draft.entry_columns, draft.entry_values, strict=True)
+    values = draft.all_entry_values().doubles.tolist()
+    entries = zip(draft.entry_rows, draft.entry_columns, values, strict=True)
     for row, column, value in entries:
         terms[row][column] += value
     lower, upper = list(draft.lower), list(draft.upper)

@@ -64,12 +64,12 @@ def _join_sides(draft: Draft, sides: dict[str, str]) -> None:
     if not sides:
         return
     rows = {name: row for row, name in enumerate(draft.row_names)}
-    entry_rows = np.asarray(draft.entry_rows, np.int32)
+    entry_rows, values = np.asarray(draft.entry_rows, np.int32), draft.all_entry_values()
     entries: dict[int, list[tuple[int, float]]] = {
         rows[n]: [] for pair in sides.items() for n in pair if n in rows
     }
     for at in np.isin(entry_rows, list(entries)).nonzero()[0].tolist():
-        entries[draft.entry_rows[at]].append((draft.entry_columns[at], draft.entry_values[at]))
+        entries[draft.entry_rows[at]].append((draft.entry_columns[at], values.doubles[at]))
     kept = np.ones(len(draft.row_names), bool)
     for half, whole in sides.items():
         if half not in rows or whole not in rows or whole in sides:
@@ -84,7 +84,7 @@ def _join_sides(draft: Draft, sides: dict[str, str]) -> None:
     stays = kept[entry_rows]
     draft.entry_rows = array("i", (np.cumsum(kept) - 1)[entry_rows[stays]].tolist())
     draft.entry_columns = array("i", np.asarray(draft.entry_columns, np.int32)[stays].tolist())
-    draft.entry_values = [draft.entry_values[at] for at in stays.nonzero()[0].tolist()]
+    draft.entry_blocks, draft.entry_values = [values[stays]], []
     for part in ("row_names", "row_lower", "row_upper"):
         setattr(
             draft,

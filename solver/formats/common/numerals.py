@@ -2,14 +2,13 @@
 
 import math
 import re
-from collections.abc import Sequence
 
-import numpy as np
 from gmpy2 import mpq
 
 from solver.core.errors import InputError, TooLargeError, UnreadableError
 from solver.core.limits import Limits
-from solver.core.numbers import Floats, Number, Rational, as_written, to_float
+from solver.core.numbers import Number, Rational, as_written, to_float
+from solver.core.printed import printed_number
 from solver.formats.common.messages import shown
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
@@ -35,14 +34,28 @@ class NumberTooLargeError(NumberError):
 class Written(float):
     """A double that stands for another number than its own shortest decimal, such as 1/3."""
 
-    __slots__ = ("exact",)
-    exact: Rational
+    __slots__ = ("_exact",)
+    _exact: Rational
 
-    @classmethod
-    def of(cls, rounded: float, number: Rational) -> "Written":
-        written = cls(rounded)
-        written.exact = number
+    @property
+    def exact(self) -> Rational:
+        return self._exact
+
+    @staticmethod
+    def of(rounded: float, number: Rational) -> "Written":
+        written = Written(rounded)
+        written._exact = number
         return written
+
+
+class Printed(Written):
+    """One that stands for its own print with 17 digits. See `core/printed.py`."""
+
+    __slots__ = ()
+
+    @property
+    def exact(self) -> Rational:
+        return printed_number(self)
 
 
 def from_exact(number: Number) -> float:
@@ -145,11 +158,3 @@ class Numerals(dict[str, float]):
         if len(self) < self._REMEMBERED:
             self[text] = value
         return value
-
-
-def as_array(values: Sequence[float]) -> tuple[Floats, dict[int, Rational]]:
-    """The doubles, and by position the exact values that they lose."""
-    written = {}
-    if Written in set(map(type, values)):
-        written = {at: value.exact for at, value in enumerate(values) if type(value) is Written}
-    return np.array(values, np.float64), written

@@ -50,6 +50,12 @@ class Spans:
     def texts(self) -> list[str]:
         return self.keys.T.astype("<u8").tobytes().translate(_ZERO_TO_SPACE).decode().split()
 
+    def listed(self) -> bytes:
+        """The words, with commas between them."""
+        characters = self.keys.T.astype("<u8", "C").view(np.uint8)
+        characters[:-1, -1] = ord(",")
+        return characters.tobytes().translate(None, b"\0")
+
     def slots(self, bits: int) -> Integers:
         """A hash of each word, which does not depend on the lengths of the others."""
         hashes = np.zeros(len(self), np.uint64)
@@ -58,7 +64,7 @@ class Spans:
             hashes = (hashes ^ (hashes >> np.uint64(32))) * _GOLDEN
         return (hashes >> np.uint64(64 - bits)).view(np.int64)
 
-    def without_repeats(self) -> tuple[list[str], Integers]:
+    def without_repeats(self) -> tuple["Spans", Integers]:
         """The words with nearly all repeats left out, and each word's position among those."""
         bits, own = len(self).bit_length() + 1, np.arange(len(self))
         slots, table = self.slots(bits), np.empty(2**bits, np.int64)
@@ -66,7 +72,9 @@ class Spans:
         twins = table[slots]
         twins = np.where((self.keys.take(twins, axis=1) == self.keys).all(axis=0), twins, own)
         kept = twins == own
-        return self[kept].texts(), (np.cumsum(kept) - 1)[twins]
+        distinct = self[kept]
+        distinct.keys = self.keys[:, kept]
+        return distinct, (np.cumsum(kept) - 1)[twins]
 
     def changes(self) -> Mask:
         """Whether each word differs from the one before it."""

@@ -3,10 +3,11 @@
 from typing import Any
 
 import msgspec
+import numpy as np
 
 from solver.core.limits import Limits
-from solver.formats.common.bulk import Unusual, corrections, require
-from solver.formats.common.numerals import Numerals, Written
+from solver.formats.common.bulk import Unusual, numbers_of, require
+from solver.formats.common.numerals import Numerals
 
 # Literals are checked so many at a time, and then forgotten.
 _BATCH = 2**15
@@ -28,9 +29,11 @@ class _Literals(dict[str, float]):
 
     def check(self) -> None:
         texts = list(self)
-        for at, value in corrections(texts, list(self.values()), self._numerals).items():
-            if isinstance(value, Written):
-                self.corrected[texts[at]] = value
+        numbers = numbers_of(",".join(texts).encode(), len(texts), self._numerals)
+        places = np.flatnonzero(numbers.tags)
+        self.corrected.update(
+            zip(map(texts.__getitem__, places), numbers[places].tolist(), strict=True)
+        )
         self.clear()
 
 

@@ -80,7 +80,7 @@ def read_sides(values: list[Any], missing: float) -> list[float]:
 
 def _plain_numbers(values: list[Any], may_be_infinite: bool) -> list[float]:
     kinds = set(map(type, values))
-    if kinds <= {float, numerals.Written}:
+    if kinds <= {float, numerals.Written, numerals.Printed}:
         return values
     beyond = _plain_integers(LIMITS.get())
     if kinds <= {float, int} and max(map(abs, values)) < beyond:

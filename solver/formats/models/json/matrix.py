@@ -14,6 +14,7 @@ from solver.core.limits import Limits
 from solver.core.model import Sense
 from solver.core.numbers import Indices
 from solver.formats.common.bulk import add_entries
+from solver.formats.common.decimals import Decimals
 from solver.formats.common.draft import Draft
 from solver.formats.common.keywords import SENSES
 from solver.formats.json_input.fields import (
@@ -164,5 +165,7 @@ def read_matrix(document: Any, limits: Limits, pointer: str) -> Draft:
     draft.row_names = [None] * len(draft.row_upper)
     for key, first_row in (("A_ub", 0), ("A_eq", len(upper_sides))):
         if key in model:
-            add_entries(draft, model[key].row + first_row, model[key].column, model[key].data)
+            add_entries(
+                draft, model[key].row + first_row, model[key].column, Decimals.of(model[key].data)
+            )
     return draft

@@ -13,6 +13,7 @@ from solver.core.errors import Fault
 from solver.core.limits import Limits
 from solver.formats.common import bulk
 from solver.formats.common.bulk import Unusual, require
+from solver.formats.common.decimals import Decimals
 from solver.formats.common.draft import Draft
 from solver.formats.json_input.fields import located, read_numbers, read_sides
 from solver.formats.models.json.named import MODEL, OPERATORS, read_bound_pairs
@@ -85,7 +86,7 @@ def _add_rows(draft: Draft, rows: list[_Row], terms: list[dict[str, Any]]) -> No
     bulk.require_room(draft, names, len(values))
     counts = np.fromiter(map(len, terms), np.int64, len(terms))
     columns = bulk.add_columns(draft, variables)
-    bulk.add_entries(draft, np.repeat(np.arange(len(rows)), counts), columns, values)
+    bulk.add_entries(draft, np.repeat(np.arange(len(rows)), counts), columns, Decimals.of(values))
     bulk.add_rows(draft, names, lower, upper)
 
 

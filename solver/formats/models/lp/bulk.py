@@ -11,7 +11,8 @@ from math import inf
 import numpy as np
 
 from solver.formats.common import bulk
-from solver.formats.common.bulk import Integers, Objects, Unusual
+from solver.formats.common.bulk import Integers, Unusual
+from solver.formats.common.decimals import Decimals
 from solver.formats.common.draft import Draft
 from solver.formats.common.numerals import Numerals
 from solver.formats.common.spans import IndexCache
@@ -42,7 +43,8 @@ _BOUNDS = re.compile(
     rb"(?:(?:[+-]?[nN]<v(?:<[+-]?[nN])?+|v[<>=][+-]?[nN]|vf)(?=[-+nNv]))*+",
 )
 _NAMES = re.compile(rb"(?:v(?=v))*+")
-_KEYWORD_LINE = re.compile(rf"\n[ \t]*+(?i:{KEYWORD})(?!\S)")
+# The look ahead only saves time: few lines open with a word that has no digit and is no label.
+_KEYWORD_LINE = re.compile(rf"\n[ \t]*+(?=[^\s0-9:+]++(?!\S))(?i:{KEYWORD})(?!\S)")
 
 
 # The place and the text of the last token of a stretch.
@@ -113,18 +115,18 @@ class Stretches:
         lasts = relations + 1 + (kinds[relations + 1] != LAST_NUMBER)
         firsts = np.concatenate([[0], lasts[:-1] + 1])
         sides = self._sides(tokens, lasts)
-        lower = np.where(kinds[relations] == LESS, -inf, sides).tolist()
-        upper = np.where(kinds[relations] == MORE, inf, sides).tolist()
+        lower = sides.where(kinds[relations] != LESS, -inf).tolist()
+        upper = sides.where(kinds[relations] != MORE, inf).tolist()
         labelled = kinds[firsts + 1] == COLON
         labels = np.full(len(firsts), None)
-        labels[labelled] = bulk.objects(tokens.words[firsts[labelled]].texts())
+        labels[labelled] = np.fromiter(tokens.words[firsts[labelled]].texts(), object)
         is_name = tokens.where(NAME)
         is_name[firsts[labelled]] = False
         names, row_names = np.flatnonzero(is_name), labels.tolist()
         is_first = np.zeros(len(kinds), bool)
         is_first[firsts] = True
         # Before a name that opens its row stands the side of the row above.
-        coefficients = tokens.values(names - ~is_first[names], self._numerals).tolist()
+        coefficients = tokens.values(names - ~is_first[names], self._numerals)
         bulk.require_sides(lower, upper)
         bulk.require_room(draft, row_names, len(names))
         columns = self._columns.indices(tokens.words[names])
@@ -135,7 +137,7 @@ class Stretches:
         bulk.add_rows(draft, row_names, lower, upper)
         lone = np.flatnonzero(~labelled & (counts == 1))
         for row, offset in zip(lone.tolist(), tokens.offsets(firsts[lone]), strict=True):
-            if coefficients[entry := ends[row] - 1] > 0:
+            if coefficients.doubles[entry := ends[row] - 1] > 0:
                 column = int(columns[entry])
                 self._habits.lone_variable(column, lower[row], upper[row], start + offset)
 
@@ -152,7 +154,7 @@ class Stretches:
             floors = self._sides(
                 tokens, np.select([from_left, free], [names - 2, names], right)[below]
             )
-            lower = np.where(free[below], -inf, floors).tolist()
+            lower = floors.where(~free[below], -inf).tolist()
             upper = self._sides(tokens, right[above]).tolist()
             bulk.require_sides(lower, upper)
             columns = self._columns.indices(tokens.words[names])
@@ -163,7 +165,7 @@ class Stretches:
 
         return self._take(start, _BOUNDS, use)
 
-    def _sides(self, tokens: Tokens, numbers: Integers) -> Objects:
+    def _sides(self, tokens: Tokens, numbers: Integers) -> Decimals:
         return bulk.file_bounds(tokens.values(numbers, self._numerals))
 
     def integers(self, start: int, binaries: list[int]) -> Last | None:

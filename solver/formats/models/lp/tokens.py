@@ -10,7 +10,8 @@ import numpy as np
 
 from solver.core.numbers import Mask
 from solver.formats.common import bulk
-from solver.formats.common.bulk import Integers, Objects, require
+from solver.formats.common.bulk import Integers, require
+from solver.formats.common.decimals import Decimals, are_decimals
 from solver.formats.common.numerals import Numerals
 from solver.formats.common.spans import PADDING, Spans
 
@@ -23,6 +24,8 @@ _IN_SUMS = {"inf": OTHER, "infinity": OTHER}
 _LOWER_CASE = 0x20
 # Room to look two characters back.
 _MARGIN = "  "
+_INFINITY = re.compile(rb"(?<![^,])[iI][^,]*+")
+_ONE = Decimals.of([1.0])
 
 
 def _classes() -> bytes:
@@ -34,7 +37,6 @@ def _classes() -> bytes:
 
 
 _CLASSES = _classes()
-_IN_WORD = bytes(kind in (NAME, NUMBER, _INNER) for kind in _CLASSES)
 
 
 class Tokens:
@@ -50,8 +52,8 @@ class Tokens:
         maybe = np.flatnonzero((initials == ord("i")) | (initials == ord("f")))
         maybe = maybe[np.isin(lengths[maybe], list(map(len, special)))]
         if len(maybe):
-            texts, positions = words[maybe].without_repeats()
-            found = np.array([special.get(text.lower(), 0) for text in texts])[positions]
+            distinct, positions = words[maybe].without_repeats()
+            found = np.array([special.get(text.lower(), 0) for text in distinct.texts()])[positions]
             kinds[maybe[found > 0]] = found[found > 0]
         match = pattern.match(kinds.tobytes())
         count = match.end() if match else 0
@@ -71,24 +73,25 @@ class Tokens:
         found: Mask = np.logical_or.reduce([self.kinds == kind for kind in kinds])
         return found
 
-    def values(self, tokens: Integers, numerals: Numerals) -> Objects:
+    def values(self, tokens: Integers, numerals: Numerals) -> Decimals:
         """For each of these: a number with its sign, -1 for a minus, and otherwise 1."""
         kinds = self.kinds[tokens]
         is_number = (kinds == NUMBER) | (kinds == LAST_NUMBER)
-        texts, positions = self.words[tokens[is_number]].without_repeats()
+        words, positions = self.words[tokens[is_number]].without_repeats()
+        listed = words.listed()
         # Elsewhere "1/3" and "1d3" are numbers. Here they are two tokens.
-        require(bulk.are_decimals(texts) or bulk.are_decimals(t for t in texts if t[0] not in "iI"))
-        chosen = np.full(len(tokens), len(texts))
+        require(are_decimals(listed) or are_decimals(_INFINITY.sub(b"", listed)))
+        chosen = np.full(len(tokens), len(words))
         chosen[is_number] = positions
-        values = np.append(bulk.numbers_of(texts, numerals), 1.0)
-        return bulk.signed(values, chosen, self.kinds[tokens - is_number] == MINUS)
+        values = Decimals.joined([bulk.numbers_of(listed, len(words), numerals), _ONE])
+        return values[chosen].negated_where(self.kinds[tokens - is_number] == MINUS)
 
 
 def _scan(data: bytes) -> tuple[Integers, Integers, Integers]:
     """Each token's kind, its first byte, and its length if it is a word."""
     codes = np.frombuffer(data, np.uint8)
     classes = np.frombuffer(data.translate(_CLASSES), np.uint8)
-    in_word = np.frombuffer(bytearray(data.translate(_IN_WORD)), bool)
+    in_word = (classes == NAME) | (classes == NUMBER) | (classes == _INNER)
     is_sign = (codes[1:] == PLUS) | (codes[1:] == MINUS)
     signs = np.flatnonzero(is_sign & (codes[:-1] | _LOWER_CASE == ord("e"))) + 1
     exponents = signs[(classes[signs - 2] == NUMBER) & (classes[signs + 1] == NUMBER)]

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.core.numbers import Mask
+from solver.core.numbers import Floats, Mask
 from solver.formats.common.bulk import (
     Integers,
-    Objects,
     file_bounds,
     indices_of,
     numbers_of,
     require,
     require_sides,
 )
+from solver.formats.common.decimals import Decimals
 from solver.formats.common.numerals import Numerals
 from solver.formats.common.spans import PADDING, IndexCache, Spans
 
@@ -72,20 +72,19 @@ class Fields:
 
     def pairs(
         self, rows: IndexCache, numerals: Numerals, named: bool
-    ) -> tuple[list[str], Integers, Integers, Objects]:
+    ) -> tuple[list[str], Integers, Integers, Decimals]:
         """The names that open the lines, and the count of pairs for each; all rows; all values."""
         require((self._counts % 2 == named).all())
         in_pair = np.ones(len(self._words), bool)
         in_pair[self._first] = not named
         places = np.flatnonzero(in_pair)[::2]
         indices = rows.indices(self._words[places])
-        texts, positions = self._words[places + 1].without_repeats()
-        values = numbers_of(texts, numerals)
-        require(np.isfinite(values.astype(np.float64)).all())
+        values = _numbers(self._words[places + 1], numerals)
+        require(np.isfinite(values.doubles).all())
         openers = self._field(0)
         changes = np.flatnonzero(openers.changes())
         counts = np.add.reduceat(self._counts // 2, changes)
-        return openers[changes].texts() if named else [], counts, indices, values[positions]
+        return openers[changes].texts() if named else [], counts, indices, values
 
     def bounds(
         self, columns: Mapping[str, int], numerals: Numerals, set_name: str | None
@@ -93,18 +92,24 @@ class Fields:
         """The lower bounds, the upper bounds and the integer columns of one set."""
         named = set_name is not None
         kinds, positions = self._field(0).without_repeats()
-        types = _BOUND_TABLE[indices_of(kinds, _BOUND_NUMBERS)[positions]].T
+        types = _BOUND_TABLE[indices_of(kinds.texts(), _BOUND_NUMBERS)[positions]].T
         valued, integer = types[0] > 0, types[3] > 0
         require(((self._counts == 2 + named + valued) | (named & (self._counts == 4))).all())
-        require(not named or set(self._field(1).without_repeats()[0]) == {set_name})
+        require(not named or set(self._field(1).without_repeats()[0].texts()) == {set_name})
         indices = indices_of(self._field(1 + named).texts(), columns)
-        texts, positions = self._words[self._first[valued] + 2 + named].without_repeats()
-        values = file_bounds(numbers_of(texts, numerals))[positions]
+        values = file_bounds(_numbers(self._words[self._first[valued] + 2 + named], numerals))
+        # A line without a value takes a placeholder, which its type's own bound then replaces.
+        places = np.where(valued, np.cumsum(valued) - 1, len(values))
+        values = Decimals.joined([values, Decimals.of([0.0])])[places]
 
-        def side(given: Mask, implied: Objects) -> Side:
-            implied[valued] = values
-            return Side(indices[given], implied[given].tolist())
+        def side(given: Mask, implied: Floats) -> Side:
+            return Side(indices[given], values.where(valued, implied)[given].tolist())
 
-        lower, upper = (side(types[1 + k] > 0, types[4 + k].astype(object)) for k in (0, 1))
+        lower, upper = (side(types[1 + k] > 0, types[4 + k]) for k in (0, 1))
         require_sides(lower.values, upper.values)
         return lower, upper, indices[integer]
+
+
+def _numbers(words: Spans, numerals: Numerals) -> Decimals:
+    distinct, positions = words.without_repeats()
+    return numbers_of(distinct.listed(), len(distinct), numerals)[positions]

@@ -250,8 +250,8 @@ class _Reader:
                 draft.entry_values.append(value)
             elif row == _OBJECTIVE:
                 self._add_costs([self._column], [value])
-        if len(draft.entry_values) > draft.limits.nonzeros:
-            draft.check_count("nonzeros", len(draft.entry_values))
+        if len(draft.entry_rows) > draft.limits.nonzeros:
+            draft.check_count("nonzeros", len(draft.entry_rows))
 
     def _run_of_entries(self, fields: Fields) -> None:
         draft = self._draft
@@ -261,7 +261,7 @@ class _Reader:
         bulk.require_room(draft, [], int(entries.sum()))
         named = bulk.add_columns(draft, names)
         columns = np.repeat(named, counts)
-        bulk.add_entries(draft, rows[entries], columns[entries], values[entries].tolist())
+        bulk.add_entries(draft, rows[entries], columns[entries], values[entries])
         self._add_costs(columns[costs].tolist(), values[costs].tolist())
         if self._in_integers:
             draft.integers.update(named.tolist())

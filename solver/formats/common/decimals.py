@@ -1,0 +1,150 @@
+"""Many numbers as they are written, in arrays. `numerals` has the same for one at a time."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import repeat
+from typing import Any, cast
+
+import msgspec
+import numpy as np
+
+from solver.core.numbers import Floats, Indices, Mask, Number, Rational
+from solver.core.printed import PrintedNumbers, judge_digits
+from solver.formats.common.numerals import (
+    SAFE_DIGITS,
+    Numerals,
+    Printed,
+    Written,
+    exact,
+    magnitude_range,
+)
+
+# A number is its double's shortest decimal, or its print, or one of the others: the first, and on.
+_SHORTEST, _PRINTED, _OTHER = 0, 1, 2
+_TAGS: dict[type, int] = {Printed: _PRINTED, Written: _OTHER}
+_EXPONENT = re.compile(rb"e[^,]*+")
+_DOUBLES = msgspec.json.Decoder(list[float])
+
+
+@dataclass(frozen=True, eq=False)
+class Decimals:
+    """`others` holds magnitudes, so that a number is negated with its double."""
+
+    doubles: Floats
+    tags: Indices
+    others: list[Rational]
+
+    @staticmethod
+    def of(values: Sequence[float]) -> "Decimals":
+        doubles, kinds = np.fromiter(values, np.float64, len(values)), set(map(type, values))
+        if kinds.isdisjoint(_TAGS):
+            return Decimals(doubles, np.zeros(len(values), np.int32), [])
+        tags = np.fromiter(map(_TAGS.get, map(type, values), repeat(0)), np.int32, len(values))
+        places = np.flatnonzero(tags == _OTHER)
+        tags[places] += np.arange(len(places), dtype=np.int32)
+        return Decimals(doubles, tags, [abs(exact(values[at])) for at in places.tolist()])
+
+    @staticmethod
+    def joined(parts: Sequence["Decimals"]) -> "Decimals":
+        if len(parts) == 1:
+            return parts[0]
+        tags, others = [], list[Rational]()
+        for part in parts:
+            tags.append(part.tags + np.int32(len(others)) * (part.tags >= _OTHER))
+            others += part.others
+        doubles = np.concatenate([part.doubles for part in parts])
+        return Decimals(doubles, np.concatenate(tags), others)
+
+    def __len__(self) -> int:
+        return len(self.doubles)
+
+    def __getitem__(self, chosen: Any) -> "Decimals":
+        return Decimals(self.doubles[chosen], self.tags[chosen], self.others)
+
+    def __setitem__(self, at: int, value: float) -> None:
+        self.doubles[at], self.tags[at] = value, _SHORTEST
+        if isinstance(value, Written):
+            self.tags[at] = _OTHER + len(self.others)
+            self.others.append(abs(value.exact))
+
+    def exact(self, at: int) -> Number:
+        return exact(self[at : at + 1].tolist()[0])
+
+    def where(self, condition: Mask, otherwise: Floats | float) -> "Decimals":
+        return Decimals(
+            np.where(condition, self.doubles, otherwise), self.tags * condition, self.others
+        )
+
+    def negated_where(self, condition: Mask) -> "Decimals":
+        return Decimals(np.where(condition, -self.doubles, self.doubles), self.tags, self.others)
+
+    def tolist(self) -> list[float]:
+        """As `Numerals` gives them."""
+        values: Any = self.doubles
+        if self.tags.any():
+            values, prints = values.astype(object), self.tags == _PRINTED
+            values[prints] = np.fromiter(map(Printed, values[prints]), object)
+            for at, number in self._others().items():
+                values[at] = Written.of(values[at], number)
+        return cast(list[float], values.tolist())
+
+    def written(self) -> Mapping[int, Rational]:
+        """By position, the exact values that the doubles lose."""
+        if not self.tags.any():
+            return {}
+        places, others = np.flatnonzero(self.tags == _PRINTED), self._others()
+        return PrintedNumbers(places, self.doubles[places], others) if len(places) else others
+
+    def _others(self) -> dict[int, Rational]:
+        places = np.flatnonzero(self.tags >= _OTHER)
+        sizes = map(self.others.__getitem__, (self.tags[places] - _OTHER).tolist())
+        found = zip(places.tolist(), sizes, np.signbit(self.doubles[places]).tolist(), strict=True)
+        return {at: -size if is_negative else size for at, size, is_negative in found}
+
+
+def are_decimals(listed: bytes) -> bool:
+    """Whether these, which commas part, have only the characters of a decimal with an exponent."""
+    return not listed.translate(None, b"0123456789.eE+-,")
+
+
+def read_decimals(listed: bytes, count: int, numerals: Numerals) -> Decimals:
+    """What `numerals` gives for each of so many texts, which commas part. Raises ValueError."""
+    if not count:
+        return Decimals.of([])
+    ends = np.append(np.flatnonzero(np.frombuffer(listed, np.uint8) == ord(",")), len(listed))
+    if len(ends) != count:
+        raise ValueError("A number holds a comma.")
+    lengths = np.diff(ends, prepend=-1) - 1
+    doubles = _doubles(listed, count)
+    numbers, sizes = Decimals(doubles, np.zeros(count, np.int32), []), np.abs(doubles)
+    least, beyond = magnitude_range(numerals.limits)
+    is_settled = (least <= sizes) & (sizes < beyond) & (lengths <= numerals.limits.digits)
+    if len(long := np.flatnonzero(is_settled & (lengths > SAFE_DIGITS))):
+        # Digits too many for a whole number are read as the largest, which is judged as neither.
+        digits = np.fromstring(_digits(listed), np.int64, sep=",")[long]
+        unsafe = digits >= 10**SAFE_DIGITS
+        long = long[unsafe]
+        is_shortest, is_printed = judge_digits(digits[unsafe], doubles[long])
+        numbers.tags[long], is_settled[long] = _PRINTED * is_printed, is_shortest | is_printed
+    rest = np.flatnonzero(~is_settled)
+    for at, end, length in zip(
+        *(each.tolist() for each in (rest, ends[rest], lengths[rest])), strict=True
+    ):
+        numbers[at] = numerals[listed[end - length : end].decode()]
+    return numbers
+
+
+def _doubles(listed: bytes, count: int) -> Floats:
+    """Zeros, unless all are decimals. msgspec is the quicker by far, but takes no "+5" or ".5"."""
+    with suppress(msgspec.MsgspecError):
+        return np.fromiter(_DOUBLES.decode(b"[%b]" % listed), np.float64, count)
+    if not are_decimals(listed):
+        return np.zeros(count)
+    return np.fromiter(map(float, listed.split(b",")), np.float64, count)
+
+
+def _digits(listed: bytes) -> bytes:
+    listed = listed.replace(b"E", b"e")
+    return (_EXPONENT.sub(b"", listed) if b"e" in listed else listed).translate(None, b"+-.")
