@@ -19,7 +19,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from benchmarks.models import models_directory
+from benchmarks.models import applied, models_directory
 from solver import Model, read_model, write_model
 from solver.formats.submission import read_submission
 
@@ -92,9 +92,9 @@ def peak_megabytes(body: bytes) -> float:
     return peak / 2**20
 
 
-def measure(name: str, folder: Path, arguments: argparse.Namespace) -> None:
+def measure(name: str, source: bytes, folder: Path, arguments: argparse.Namespace) -> None:
     mps, lp, by_highs = (folder / file for file in ("model.mps", "ours.lp", "highs.lp"))
-    mps.write_bytes(gzip.decompress((models_directory() / "large" / f"{name}.mps.gz").read_bytes()))
+    mps.write_bytes(source)
     model = read_model(mps).model
     if arguments.long_numbers:
         model = with_long_numbers(model)
@@ -120,7 +120,7 @@ def measure(name: str, folder: Path, arguments: argparse.Namespace) -> None:
         seconds = quickest(partial(read, body), arguments.repeats)
         memory = f"{peak_megabytes(body):8.0f}" if arguments.memory else ""
         print(
-            f"{name:8} {form:12} {model.nonzeros:9} {seconds:8.2f} {seconds / peer:8.2f} {memory}",
+            f"{name:22} {form:12} {model.nonzeros:9} {seconds:8.2f} {seconds / peer:8.2f} {memory}",
             flush=True,
         )
 
@@ -128,15 +128,24 @@ def measure(name: str, folder: Path, arguments: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=MODELS, help="names in the large set")
+    parser.add_argument("--applied", type=int, metavar="SEED", help="read the applied set instead")
     parser.add_argument("--repeats", type=int, default=3, help="the quickest of them counts")
     parser.add_argument("--long-numbers", action="store_true", help=with_long_numbers.__doc__)
     parser.add_argument("--memory", action="store_true", help="measure peak memory too")
     arguments = parser.parse_args()
     memory = f"{'peak MB':>8}" if arguments.memory else ""
-    print(f"{'model':8} {'form':12} {'nonzeros':>9} {'seconds':>8} {'× HiGHS':>8} {memory}")
+    print(f"{'model':22} {'form':12} {'nonzeros':>9} {'seconds':>8} {'× HiGHS':>8} {memory}")
     with tempfile.TemporaryDirectory() as folder:
-        for name in arguments.models:
-            measure(name, Path(folder), arguments)
+        if arguments.applied is None:
+            files = {
+                name: models_directory() / "large" / f"{name}.mps.gz" for name in arguments.models
+            }
+        else:
+            files = {entry.name: entry.path for entry in applied(arguments.applied, Path(folder))}
+        for name, path in files.items():
+            source = path.read_bytes()
+            source = gzip.decompress(source) if path.suffix == ".gz" else source
+            measure(name, source, Path(folder), arguments)
 
 
 if __name__ == "__main__":

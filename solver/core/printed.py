@@ -21,7 +21,6 @@ _SMALLEST, _LARGEST = 1e-100, 1e15
 _POWERS = np.fromiter((mpz(10) ** count for count in range(118)), object)
 _HIGH = np.array([float(mpq(power)) for power in _POWERS])
 _LOW = np.array([float(power - mpz(high)) for power, high in zip(_POWERS, _HIGH, strict=True)])
-_TENS = 10 ** np.arange(18, dtype=np.int64)
 # In units of the 17th digit: a number nearer than this to a tie is left to exact arithmetic.
 _DOUBT = 1e-6
 
@@ -84,17 +83,15 @@ def _scaled(values: Floats) -> _Scaled:
 def judge_digits(digits: Longs, values: Floats) -> tuple[Mask, Mask]:
     """Which of these decimals are for certain their double's shortest, and which else its print.
 
-    `digits` has the digits of each as a whole number, and `values` the double that it rounds to.
+    `digits` has the 16 or more digits of each as a whole number, and `values` its double.
     """
-    _, whole, fraction, is_sound = scaled = _scaled(values)
-    count = np.searchsorted(_TENS, digits, "right")
-    is_sound &= (count > 0) & (count <= 17)
-    off = (digits * _TENS[np.maximum(17 - count, 0)] - whole) - fraction
-    size = np.clip(np.abs(values), _SMALLEST, _LARGEST)
-    half_place = np.spacing(size) / 2 * _HIGH[scaled.decimals]
+    decimals, whole, fraction, is_sound = _scaled(values)
+    off = (np.where(digits < 10**16, 10 * digits, digits) - whole) - fraction
+    leading_bit = (values.view(np.int64) & (0x7FF << 52)).view(np.float64)
+    half_place = np.minimum(leading_bit, _LARGEST) * 2.0**-53 * _HIGH[decimals]
     # Below a power of two the doubles are twice as dense, so it has no symmetric interval.
-    is_sound &= np.frexp(size)[0] != 0.5
-    rest, shortest = whole % 100 + fraction, np.zeros(len(values))
+    is_sound &= leading_bit != np.abs(values)
+    rest, shortest = (whole - whole // 100 * 100) + fraction, np.zeros(len(values))
     for step in (1.0, 10.0, 100.0):
         nearest = np.rint(rest / step) * step - rest
         distance = np.abs(nearest)

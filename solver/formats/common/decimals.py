@@ -104,11 +104,6 @@ class Decimals:
         return {at: -size if is_negative else size for at, size, is_negative in found}
 
 
-def are_decimals(listed: bytes) -> bool:
-    """Whether these, which commas part, have only the characters of a decimal with an exponent."""
-    return not listed.translate(None, b"0123456789.eE+-,")
-
-
 def read_decimals(listed: bytes, count: int, numerals: Numerals) -> Decimals:
     """What `numerals` gives for each of so many texts, which commas part. Raises ValueError."""
     if not count:
@@ -140,7 +135,7 @@ def _doubles(listed: bytes, count: int) -> Floats:
     """Zeros, unless all are decimals. msgspec is the quicker by far, but takes no "+5" or ".5"."""
     with suppress(msgspec.MsgspecError):
         return np.fromiter(_DOUBLES.decode(b"[%b]" % listed), np.float64, count)
-    if not are_decimals(listed):
+    if listed.translate(None, b"0123456789.eE+-,"):
         return np.zeros(count)
     return np.fromiter(map(float, listed.split(b",")), np.float64, count)
 

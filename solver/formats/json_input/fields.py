@@ -13,6 +13,7 @@ from marshmallow import Schema, ValidationError, fields
 from solver.core.errors import Fault, InputError, TooLargeError
 from solver.core.limits import DEFAULT_LIMITS, Limits
 from solver.formats.common import numerals
+from solver.formats.common.decimals import read_decimals
 from solver.formats.common.draft import name_problem
 from solver.formats.common.messages import nearest, shown
 from solver.formats.common.numerals import NumberError, NumberTooLargeError
@@ -21,6 +22,7 @@ from solver.formats.json_input.parsing import BadNumber, pointer_to
 LIMITS = ContextVar("limits", default=DEFAULT_LIMITS)
 # A client mends a few faults at a time, and a large model may have a million.
 MOST_FAULTS = 20
+_MANY = 16
 STRING = {"type": "string"}
 NUMBER = {"type": ["number", "string"]}
 OPTIONAL_NUMBER = {"type": ["number", "string", "null"]}
@@ -85,12 +87,29 @@ def _plain_numbers(values: list[Any], may_be_infinite: bool) -> list[float]:
     beyond = _plain_integers(LIMITS.get())
     if kinds <= {float, int} and max(map(abs, values)) < beyond:
         return list(map(float, values))
+    if str in kinds and len(values) >= _MANY:
+        values = _with_decimals_read(values)
     return [
-        float(value)
-        if type(value) is float or (type(value) is int and abs(value) < beyond)
+        value
+        if isinstance(value, float)
+        else float(value)
+        if type(value) is int and abs(value) < beyond
         else read_number(value, may_be_infinite)
         for value in values
     ]
+
+
+def _with_decimals_read(values: list[Any]) -> list[Any]:
+    """Read all the strings at once, if they are finite numbers with nothing around them."""
+    texts = [value for value in values if type(value) is str]
+    listed = ",".join(texts)
+    if listed.isascii() and listed.split() == [listed]:
+        with suppress(ValueError):
+            numbers = read_decimals(listed.encode(), len(texts), numerals.Numerals(LIMITS.get()))
+            if np.isfinite(numbers.doubles).all():
+                following = iter(numbers.tolist()).__next__
+                return [following() if type(value) is str else value for value in values]
+    return values
 
 
 def _plain_integers(limits: Limits) -> int:

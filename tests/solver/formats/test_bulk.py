@@ -1,5 +1,6 @@
 """The bulk steps give what the careful readers give: the model, its warnings, and every fault."""
 
+import gc
 import gzip
 import json
 import random
@@ -11,9 +12,12 @@ from unittest.mock import patch
 import highspy
 import pulp
 import pytest
+from gmpy2 import mpq
 
 from solver import InputError, read_model, write_model
 from solver.core.limits import Limits
+from solver.core.precise import precise_lp
+from solver.core.printed import PrintedNumbers
 from solver.formats.common.bulk import Unusual
 from solver.formats.common.draft import Draft
 from solver.formats.json_input import parsing
@@ -23,6 +27,8 @@ from solver.formats.models.mps import lines as mps_lines
 from solver.formats.models.mps import reader as mps_reader
 from tests.public_models import entries
 from tests.solver.formats.support import PARTS
+from worker.encoding.blob import seal
+from worker.encoding.model import decode_model, encode_model
 
 words = str.split
 STEPS = (
@@ -254,3 +260,72 @@ def test_a_json_number_is_read_the_same_in_any_batch(literal):
 def test_an_escaped_colon_does_not_hide_a_repeated_key():
     text = '{"sense": "max", "objective": {"x": 1, "x": 2, "a\\u003ab": 1}}'
     assert "given twice" in outcome(text)[1][0].detail
+
+
+def long_decimals(seed):
+    """Doubles of every size and of awkward kinds, each printed in one of the ways that tools do."""
+    rng = random.Random(seed)
+    for _ in range(4000):
+        round_one = rng.choice([2.0 ** rng.randint(-60, 60), 10.0 ** rng.randint(-20, 20)])
+        value = rng.choice(
+            [
+                rng.random() * 10.0 ** rng.randint(-90, 20),
+                rng.random() * 10.0 ** rng.randint(-3, 3),
+                round(rng.uniform(0.01, 100), rng.randint(2, 15)),
+                rng.randrange(1, 2**20) / 2 ** rng.randint(0, 30),
+                round_one * (1 + rng.randint(-3, 3) * 2.0**-52),
+            ]
+        )
+        text = format(rng.choice([value, -value]), rng.choice(["", ".17g", ".16E", ".16g", ".18g"]))
+        yield text if rng.random() < 0.8 else re.sub(r"\d(?=[eE]|$)", "3", text, count=1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_long_numbers_read_in_bulk_are_exactly_those_written(seed):
+    texts = list(long_decimals(seed))
+    terms = [f"{'' if text[0] == '-' else '+'}{text} x{j}" for j, text in enumerate(texts)]
+    rows = "".join(f" r{i}: {' '.join(terms[i : i + 8])} >= 1\n" for i in range(0, len(terms), 8))
+    lp = f"Maximize\n obj: {' '.join(terms)}\nSubject To\n{rows}End\n"
+    lines = "".join(f" x{j} obj {text} r {text}\n" for j, text in enumerate(texts))
+    mps = f"NAME m\nROWS\n N obj\n G r\nCOLUMNS\n{lines}RHS\nENDATA\n"
+    listed, size = ", ".join(texts), len(texts)
+    matrix = f'{{"c": [{listed}], "A_ub": [[{listed}]], "b_ub": [1]}}'
+    quoted = json.dumps({"c": texts, "A_ub": [texts], "b_ub": [1]})
+    for text in (lp, mps, matrix, quoted):
+        model = read_model(text).model
+        assert isinstance(model.written["value"], PrintedNumbers)
+        for each in (model, decode_model(seal(encode_model(model)))):
+            precise = precise_lp(each)
+            for part, numbers, sign in (
+                ("value", precise.matrix, 1),
+                ("cost", precise.cost, each.sign),
+            ):
+                assert each.exact(part).tolist() == list(map(mpq, texts))
+                halves = zip(
+                    texts, numbers.value[:size].tolist(), numbers.low.tolist(), strict=False
+                )
+                for written, high, low in halves:
+                    assert abs(sign * mpq(written) - mpq(high) - mpq(low)) <= abs(high) / 2**100
+        assert outcome(text) == careful(text)
+
+
+@pytest.mark.parametrize(
+    "odd", [*ODD_NUMBERS, *NUMBERS, "", " 1", "1,2", "[1]", "−1", "true", "-0"]
+)
+def test_a_string_among_many_means_what_it_does_alone(odd):
+    def last_cost(others):
+        try:
+            model = read_model(json.dumps({"c": ["1.5"] * others + [odd]})).model
+        except InputError as error:
+            return type(error), [fault.detail for fault in error.faults]
+        return repr(model.cost[-1]), model.exact("cost")[-1]
+
+    assert last_cost(40) == last_cost(0)
+
+
+@pytest.mark.parametrize("text", ["max x; x <= 1", "max x; x <="])
+def test_reading_leaves_the_collector_as_it_was(text):
+    for switch, expected in ((gc.disable, False), (gc.enable, True)):
+        switch()
+        outcome(text)
+        assert gc.isenabled() is expected

@@ -14,7 +14,6 @@ from solver.formats.common import bulk
 from solver.formats.common.bulk import Integers, Unusual
 from solver.formats.common.decimals import Decimals
 from solver.formats.common.draft import Draft
-from solver.formats.common.numerals import Numerals
 from solver.formats.common.spans import IndexCache
 from solver.formats.models.lp.habits import Habits
 from solver.formats.models.lp.keywords import KEYWORD
@@ -29,12 +28,13 @@ from solver.formats.models.lp.tokens import (
     NAME,
     OTHER,
     PLUS,
+    PlainNumerals,
     Tokens,
 )
 
 # A window has NumPy's fixed cost of about as many characters as the least, and at the most its
 # arrays still fit in a processor's cache.
-LEAST_WINDOW, MOST_WINDOW = 2**12, 2**17
+LEAST_WINDOW, MOST_WINDOW = 2**12, 2**19
 
 # A window may end within a token, so each pattern sees the end of its last one.
 _TERMS = re.compile(rb"(?:[+-][nN]?v(?=[-+<>=]))*+")
@@ -56,16 +56,21 @@ class _Pace:
 
     def __init__(self) -> None:
         self.window, self.pause, self.resume = LEAST_WINDOW, LEAST_WINDOW // 8, 0
-        # What stopped a stretch may be unusual, so the careful reader has the next turn.
+        # What stopped a stretch early may be unusual, so the careful reader has the next turn.
         self.stopped = False
+        self._last_asked: int | None = None
 
     def is_due(self, start: int) -> bool:
         stopped, self.stopped = self.stopped, False
+        if self._last_asked is not None:
+            # A window must hold a few statements, which may be as long as the last one.
+            self.window = min(max(self.window, 3 * (start - self._last_asked)), MOST_WINDOW)
+        self._last_asked = start
         return start >= self.resume and not stopped
 
     def note(self, start: int, taken: int) -> None:
+        self.stopped = 0 < taken < 0.75 * self.window
         self.window = min(max(3 * taken, LEAST_WINDOW), MOST_WINDOW)
-        self.stopped = taken > 0
         if taken > LEAST_WINDOW // 8:
             self.pause = LEAST_WINDOW // 8
         else:
@@ -75,8 +80,9 @@ class _Pace:
 class Stretches:
     """Each method reads from `start`, and gives None if it takes nothing."""
 
-    def __init__(self, text: str, draft: Draft, numerals: Numerals, habits: Habits) -> None:
-        self._text, self._draft, self._numerals, self._habits = text, draft, numerals, habits
+    def __init__(self, text: str, draft: Draft, habits: Habits) -> None:
+        self._text, self._draft, self._habits = text, draft, habits
+        self._numerals = PlainNumerals(draft.limits)
         self._columns = IndexCache(partial(bulk.add_columns, draft), len(text) // 48)
         self._paces = {pattern: _Pace() for pattern in (_TERMS, _CONSTRAINTS, _BOUNDS, _NAMES)}
 

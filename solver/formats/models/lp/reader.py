@@ -64,7 +64,7 @@ class _Reader:
         self._freed: list[int] = []
         self._binaries: list[int] = []
         self._habits = Habits(text, self._draft)
-        self._stretches = Stretches(text, self._draft, self._numbers, self._habits)
+        self._stretches = Stretches(text, self._draft, self._habits)
         self._advance()
 
     def read(self) -> Draft:

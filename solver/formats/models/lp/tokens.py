@@ -11,7 +11,7 @@ import numpy as np
 from solver.core.numbers import Mask
 from solver.formats.common import bulk
 from solver.formats.common.bulk import Integers, require
-from solver.formats.common.decimals import Decimals, are_decimals
+from solver.formats.common.decimals import Decimals
 from solver.formats.common.numerals import Numerals
 from solver.formats.common.spans import PADDING, Spans
 
@@ -24,7 +24,6 @@ _IN_SUMS = {"inf": OTHER, "infinity": OTHER}
 _LOWER_CASE = 0x20
 # Room to look two characters back.
 _MARGIN = "  "
-_INFINITY = re.compile(rb"(?<![^,])[iI][^,]*+")
 _ONE = Decimals.of([1.0])
 
 
@@ -73,18 +72,23 @@ class Tokens:
         found: Mask = np.logical_or.reduce([self.kinds == kind for kind in kinds])
         return found
 
-    def values(self, tokens: Integers, numerals: Numerals) -> Decimals:
+    def values(self, tokens: Integers, numerals: "PlainNumerals") -> Decimals:
         """For each of these: a number with its sign, -1 for a minus, and otherwise 1."""
         kinds = self.kinds[tokens]
         is_number = (kinds == NUMBER) | (kinds == LAST_NUMBER)
         words, positions = self.words[tokens[is_number]].without_repeats()
-        listed = words.listed()
-        # Elsewhere "1/3" and "1d3" are numbers. Here they are two tokens.
-        require(are_decimals(listed) or are_decimals(_INFINITY.sub(b"", listed)))
         chosen = np.full(len(tokens), len(words))
         chosen[is_number] = positions
-        values = Decimals.joined([bulk.numbers_of(listed, len(words), numerals), _ONE])
+        values = Decimals.joined([bulk.numbers_of(words.listed(), len(words), numerals), _ONE])
         return values[chosen].negated_where(self.kinds[tokens - is_number] == MINUS)
+
+
+class PlainNumerals(Numerals):
+    """Elsewhere "1/3" and "1d3" are numbers. Here they are two tokens."""
+
+    def __missing__(self, text: str) -> float:
+        require(text[0] in "iI" or not text.strip("0123456789.eE+-"))
+        return super().__missing__(text)
 
 
 def _scan(data: bytes) -> tuple[Integers, Integers, Integers]:
