@@ -16,6 +16,7 @@ from solver.engines.revised.kernels.ranking import best, rank
 from solver.engines.revised.kernels.ratio_test import choose_entering
 from solver.engines.revised.kernels.vectors import entry_at, squared_norm
 from solver.engines.revised.kernels.workspace import (
+    SMALLEST_WEIGHT,
     STALL,
     WORK_BETWEEN_PAUSES,
     Pivoting,
@@ -29,8 +30,6 @@ from solver.engines.revised.kernels.workspace import (
     update_factor,
 )
 
-# Rounding can drive an updated weight to zero or below.
-SMALLEST_WEIGHT = 1e-4
 # A row chosen on a weight under this share of its true one is ranked again.
 WEIGHT_TRUST = 0.25
 # Smaller entries of the pivot row are taken for zeros: with fresh factors, and after updates.

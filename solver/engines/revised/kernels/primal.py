@@ -1,20 +1,23 @@
-"""The primal simplex method with Devex pricing and Harris's ratio test.
+"""The primal simplex method with steepest-edge pricing and Harris's ratio test.
 
 The basic values stay feasible, if need be by moving a working bound. Each step takes the column
-whose reduced cost is largest against an estimate of its edge's length. The ratio test first finds
-the longest step within the tolerance, and then the largest pivot within that step. See Harris
-(1973).
+whose reduced cost is largest against its edge's length, which is measured in the columns that were
+nonbasic at the start, so that every weight begins as one. The ratio test first finds the longest
+step within the tolerance, and then the largest pivot within that step. See Forrest and Goldfarb
+(1992), and Harris (1973).
 """
 
 from solver.core.compiled.kernel import entry_point, kernel
 from solver.core.log import NONE, Kind
 from solver.engines.revised.kernels.basis import Basics, Columns, flip, wrong_sign
-from solver.engines.revised.kernels.constants import INFINITY, Outcome
+from solver.engines.revised.kernels.constants import INFINITY, NEGLIGIBLE, Outcome
+from solver.engines.revised.kernels.factor import add_to_position, btran
 from solver.engines.revised.kernels.journal import note_step
 from solver.engines.revised.kernels.pivot_row import compute_pivot_row, subtract_and_clear
 from solver.engines.revised.kernels.ranking import best, rank
 from solver.engines.revised.kernels.vectors import Packed, jitter
 from solver.engines.revised.kernels.workspace import (
+    SMALLEST_WEIGHT,
     STALL,
     WORK_BETWEEN_PAUSES,
     Pivoting,
@@ -31,8 +34,8 @@ from solver.engines.revised.kernels.workspace import (
 SMALLEST_PIVOT = 1e-9
 # A smaller pivot is taken only from fresh factors.
 DOUBTFUL_PIVOT = 1e-6
-# Devex weights only grow. Once one is this many times too large, all start again from one.
-WEIGHT_DRIFT = 1000.0
+# Once an updated weight is off by this factor, all start again from one.
+WEIGHT_DRIFT = 10.0
 
 _PRIMAL, _FLIP = int(Kind.PRIMAL), int(Kind.FLIP)
 
@@ -163,13 +166,13 @@ def _pivot(state: State, work: Pivoting, pivot: float, sign: float) -> None:
     work.degenerate_steps = work.degenerate_steps + 1 if abs(step) < 1e-12 else 0
     _move_basics(state, work, step)
 
-    weight = _reference_weight(state, work)
-    drifted = work.column_weights[entering] > WEIGHT_DRIFT * weight
+    weight = _prepare_weights(state, work)
+    drifted = not 1 / WEIGHT_DRIFT < work.column_weights[entering] / weight < WEIGHT_DRIFT
     dual_step = columns.reduced[entering] / pivot
-    _update_prices(columns, work, dual_step, weight / (pivot * pivot))
+    _update_prices(state, work, dual_step, pivot, weight)
     exchange(state, work, columns.value[entering] + step, to_upper)
     columns.reduced[leaving] = -dual_step
-    work.column_weights[leaving] = max(weight / (pivot * pivot), 1.0)
+    work.column_weights[leaving] = max(weight / (pivot * pivot), SMALLEST_WEIGHT)
     work.entering_merits.merit[entering] = 0.0
     _rank_column(columns, work, leaving)
     if drifted:
@@ -178,26 +181,41 @@ def _pivot(state: State, work: Pivoting, pivot: float, sign: float) -> None:
 
 
 @kernel
-def _reference_weight(state: State, work: Pivoting) -> float:
-    """The entering edge's squared length, counting the columns of the reference framework."""
-    weight = float(work.in_reference[work.entering])
-    for k in range(work.column.count):
-        counts = work.in_reference[state.basis.head[work.column.index[k]]]
-        weight += counts * work.column.value[k] * work.column.value[k]
-    return max(weight, 1.0)
+def _prepare_weights(state: State, work: Pivoting) -> float:
+    """Return the entering edge's squared length in the reference framework, and find B⁻ᵀ of it."""
+    column, weight = work.column, float(work.in_reference[work.entering])
+    for k in range(column.count):
+        if work.in_reference[state.basis.head[column.index[k]]]:
+            weight += column.value[k] * column.value[k]
+            add_to_position(state.factor, column.index[k], column.value[k])
+    btran(state.factor, work.edge, False)
+    for k in range(work.edge.count):
+        work.edge_by_row[work.edge.index[k]] = work.edge.value[k]
+    return max(weight, SMALLEST_WEIGHT)
 
 
 @kernel
-def _update_prices(columns: Columns, work: Pivoting, dual_step: float, weight: float) -> None:
-    row, weights = work.row, work.column_weights
+def _update_prices(
+    state: State, work: Pivoting, dual_step: float, pivot: float, weight: float
+) -> None:
+    """With v = B⁻ᵀ·edge and κ = αⱼ/pivot, column j's weight becomes wⱼ - 2κ·aⱼᵀv + κ²·weight."""
+    lp, columns, row, weights = state.lp, state.columns, work.row, work.column_weights
+    counted, inverse, visited = float(work.in_reference[work.entering]), 1.0 / pivot, 0
     for k in range(len(row.value) if row.dense else row.count):
         j = k if row.dense else row.index[k]
-        alpha = row.value[j]
-        if alpha != 0.0:
-            row.value[j] = 0.0
+        alpha, row.value[j] = row.value[j], 0.0
+        if abs(alpha) > NEGLIGIBLE and state.basis.position[j] == NONE:
             columns.reduced[j] -= dual_step * alpha
-            weights[j] = max(weights[j], alpha * alpha * weight)
+            product, ratio = 0.0, alpha * inverse
+            for at in range(lp.start[j], lp.start[j + 1]):
+                product += lp.value[at] * work.edge_by_row[lp.index[at]]
+            visited += lp.start[j + 1] - lp.start[j]
+            least = max(work.in_reference[j] + counted * ratio * ratio, SMALLEST_WEIGHT)
+            weights[j] = max(weights[j] + ratio * (ratio * weight - 2.0 * product), least)
             _rank_column(columns, work, j)
+    for k in range(work.edge.count):
+        work.edge_by_row[work.edge.index[k]] = 0.0
+    state.factor.work += visited
 
 
 @kernel

@@ -38,6 +38,8 @@ WORK_BETWEEN_PAUSES = 20_000_000
 # This many steps in a row that gain nothing call for a perturbation.
 STALL = 100
 NO_LIMIT = 2**62
+# Rounding can drive an updated weight to zero or below.
+SMALLEST_WEIGHT = 1e-4
 
 
 class State(Struct):
@@ -76,10 +78,14 @@ class Pivoting(Struct):
     entering_merits: Ranking
     column_weights: Floats
     in_reference: Codes
+    # B⁻ᵀ times the entering edge. The second is all zero between pivots.
+    edge: Packed
+    edge_by_row: Floats
 
 
 def new_pivoting(lp: ScaledLp) -> Pivoting:
     rows, size = lp.rows, lp.rows + lp.columns
+    flips = new_packed(rows)  # Each method has its own use for it.
     return Pivoting(
         most_work=NO_LIMIT,
         copy=new_row_copy(lp),
@@ -89,10 +95,12 @@ def new_pivoting(lp: ScaledLp) -> Pivoting:
         leaving_merits=new_ranking(rows),
         row_weights=np.ones(rows),
         breakpoints=new_breakpoints(size),
-        flips=new_packed(rows),
+        flips=flips,
         entering_merits=new_ranking(size),
         column_weights=np.empty(size),
         in_reference=np.empty(size, np.int8),
+        edge=flips,
+        edge_by_row=np.zeros(rows),
     )
 
 
