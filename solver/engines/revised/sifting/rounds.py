@@ -74,7 +74,9 @@ def sift_dual(runner: KernelRunner, method: Method, work_per_pivot: float) -> bo
         # A slack whose cost was shifted gives its row a dual, even while it is basic.
         in_play = (state.basis.position[columns:] == NONE) | (state.columns.cost[columns:] != 0)
         idle_rounds[violated | in_play] = 0
-        kept[columns:] = _if_worthwhile(idle_rounds < ROW_LIFE)
+        # With columns left out, rows cost little, and each one left out would soon end a round.
+        if kept.all():
+            kept[columns:] = _if_worthwhile(idle_rounds < ROW_LIFE)
         if kept.all():
             break
         steps = runner.steps
@@ -93,16 +95,17 @@ def sift_primal(runner: KernelRunner, method: Method) -> bool:
     lp = runner.state.lp
     if lp.columns < WIDE * lp.rows or len(lp.value) < 5 * CHEAP_PIVOT:
         return False
-    whole, outcome, rounds = Whole(runner), Outcome.PAUSED, 0
+    whole, outcome, rounds, nearest = Whole(runner), Outcome.PAUSED, 0, NEAREST
     while outcome in (Outcome.PAUSED, Outcome.DONE):
         losses = _losses(whole)
         improving = np.count_nonzero(losses < -runner.state.columns.tolerance)
         kept = np.ones(len(lp.cost), bool)
-        kept[: lp.columns] = _if_worthwhile(_near_columns(whole, losses, NEAREST * GROWTH**rounds))
+        kept[: lp.columns] = _if_worthwhile(_near_columns(whole, losses, nearest))
         if kept.all() or improving < FEW_IMPROVING:
             break
         outcome = _solve_part(whole, kept, method)
         rounds += 1
+        nearest *= GROWTH if outcome == Outcome.DONE else 1.0
     return rounds > 0
 
 
