@@ -22,7 +22,7 @@ from solver.engines.revised.kernels.constants import Outcome
 from solver.engines.revised.kernels.lp import new_scaled_lp
 from solver.engines.revised.kernels.recompute import Report, report
 from solver.engines.revised.log_writer import LogWriter
-from solver.engines.revised.primal_method import solve_primal
+from solver.engines.revised.primal_method import solve_primal, start_primal
 from solver.engines.revised.refinement.certificate import Remainder
 
 # How far a value may lie outside its bounds, or a reduced cost have the wrong sign, once scaled.
@@ -188,12 +188,14 @@ class Simplex:
     def _alternate(self) -> Status:
         runner = self._runner
         has_ray = False
+        self.state.columns.tolerance = TOLERANCE
+        self._warm = self._warm or start_primal(runner)
         for attempt in range(MOST_ROUNDS):
             self.state.columns.tolerance = TOLERANCE * self._final_share
             violated, wrong_signs = runner.evaluate()
             if not violated and (has_ray or not wrong_signs):
                 return Status.UNBOUNDED if has_ray else Status.OPTIMAL
-            # From a cold start the dual needs fewer steps, even if the start is primal feasible.
+            # From other cold starts the dual is quicker, even if the start is primal feasible.
             if not violated and (attempt or self._warm):
                 has_ray = solve_primal(runner) == Outcome.NO_PIVOT
                 continue

@@ -9,7 +9,7 @@ step within the tolerance, and then the largest pivot within that step. See Forr
 
 from solver.core.compiled.kernel import entry_point, kernel
 from solver.core.log import NONE, Kind
-from solver.engines.revised.kernels.basis import Basics, Columns, flip, wrong_sign
+from solver.engines.revised.kernels.basis import Basics, Columns, flip, violation, wrong_sign
 from solver.engines.revised.kernels.constants import INFINITY, NEGLIGIBLE, Outcome
 from solver.engines.revised.kernels.factor import add_to_position, btran
 from solver.engines.revised.kernels.journal import note_step
@@ -59,11 +59,38 @@ def widen_bounds(state: State, margin: float) -> None:
 
 
 @entry_point
+def pull_violated(state: State, work: Pivoting) -> int:
+    """Set phase 1's costs and bounds for the present values. Return how many are out of bounds."""
+    lp, columns, basics = state.lp, state.columns, state.basics
+    for j in range(len(lp.cost)):
+        columns.cost[j] = 0.0
+    work.pulled, total = 0, 0.0
+    for position in range(lp.rows):
+        j, value = state.basis.head[position], basics.value[position]
+        if work.pull[j]:
+            basics.lower[position], basics.upper[position] = lp.lower[j], lp.upper[j]
+        outside = violation(basics, position, value)
+        lower, upper, work.pull[j] = basics.lower[position], basics.upper[position], 0
+        if outside > 0.0:
+            columns.cost[j] = work.pull[j] = -1 if value < lower else 1
+            lower, upper = (-INFINITY, lower) if value < lower else (upper, INFINITY)
+            work.pulled += 1
+            total += outside
+        columns.lower[j] = basics.lower[position] = lower
+        columns.upper[j] = basics.upper[position] = upper
+        basics.violation[position] = 0.0
+    state.journal.infeasibility = total
+    return work.pulled
+
+
+@entry_point
 def run_primal(state: State, work: Pivoting) -> Outcome:
     """Pivot until there is something for Python to do."""
     pause = min(state.factor.work + WORK_BETWEEN_PAUSES, work.most_work)
     outcome = Outcome.CONTINUE
     while outcome == Outcome.CONTINUE:
+        if state.journal.phase == 1 and work.pulled == 0:
+            return Outcome.DONE
         if must_pause(state, pause, work.entering_merits):
             return Outcome.PAUSED
         work.entering = best(work.entering_merits)
@@ -138,10 +165,14 @@ def _largest_blocking(basics: Basics, column: Packed, sign: float, reach: float)
 
 @kernel
 def _move_basics(state: State, work: Pivoting, step: float) -> None:
-    values, column = state.basics.value, work.column
+    basics, column, journal = state.basics, work.column, state.journal
+    true_reduced = state.lp.cost[work.entering]
     for k in range(column.count):
-        values[column.index[k]] -= step * column.value[k]
-    state.journal.objective += step * state.columns.reduced[work.entering]
+        basics.value[column.index[k]] -= step * column.value[k]
+        true_reduced -= column.value[k] * basics.cost[column.index[k]]
+    journal.objective += step * true_reduced
+    if journal.phase == 1:
+        journal.infeasibility += step * state.columns.reduced[work.entering]
 
 
 @kernel
@@ -170,14 +201,29 @@ def _pivot(state: State, work: Pivoting, pivot: float, sign: float) -> None:
     drifted = not 1 / WEIGHT_DRIFT < work.column_weights[entering] / weight < WEIGHT_DRIFT
     dual_step = columns.reduced[entering] / pivot
     _update_prices(state, work, dual_step, pivot, weight)
-    exchange(state, work, columns.value[entering] + step, to_upper)
-    columns.reduced[leaving] = -dual_step
+    pull = _release(state, work, leaving)
+    exchange(state, work, columns.value[entering] + step, pull > 0 if pull else to_upper)
+    columns.reduced[leaving] = -dual_step - pull
     work.column_weights[leaving] = max(weight / (pivot * pivot), SMALLEST_WEIGHT)
     work.entering_merits.merit[entering] = 0.0
     _rank_column(columns, work, leaving)
     if drifted:
         _rank_columns(state, work, True)
     note_step(state.journal, _PRIMAL, entering, leaving, position)
+
+
+@kernel
+def _release(state: State, work: Pivoting, j: int) -> int:
+    """If phase 1 has pulled a column to its bound, give it its own again. Return the pull."""
+    lp, columns, pull = state.lp, state.columns, work.pull[j]
+    if pull < 0:
+        columns.lower[j], columns.upper[j] = columns.upper[j], max(lp.upper[j], columns.upper[j])
+    elif pull > 0:
+        columns.lower[j], columns.upper[j] = min(lp.lower[j], columns.lower[j]), columns.lower[j]
+    columns.cost[j] -= pull
+    work.pull[j] = 0
+    work.pulled -= abs(pull)
+    return int(pull)
 
 
 @kernel

@@ -81,6 +81,9 @@ class Pivoting(Struct):
     # B⁻ᵀ times the entering edge. The second is all zero between pivots.
     edge: Packed
     edge_by_row: Floats
+    # Its first phase: by column the cost that pulls it back to its bounds, and how many have one.
+    pull: Codes
+    pulled: int
 
 
 def new_pivoting(lp: ScaledLp) -> Pivoting:
@@ -99,6 +102,7 @@ def new_pivoting(lp: ScaledLp) -> Pivoting:
         entering_merits=new_ranking(size),
         column_weights=np.empty(size),
         in_reference=np.empty(size, np.int8),
+        pull=np.zeros(size, np.int8),
         edge=flips,
         edge_by_row=np.zeros(rows),
     )

@@ -90,10 +90,15 @@ def sift_dual(runner: KernelRunner, method: Method, work_per_pivot: float) -> bo
     return rounds > 0
 
 
+def suits_primal(runner: KernelRunner) -> bool:
+    lp = runner.state.lp
+    return lp.columns >= WIDE * lp.rows and len(lp.value) >= 5 * CHEAP_PIVOT
+
+
 def sift_primal(runner: KernelRunner, method: Method) -> bool:
     """Like `sift_dual`, but with every row, since the point has to stay feasible."""
     lp = runner.state.lp
-    if lp.columns < WIDE * lp.rows or len(lp.value) < 5 * CHEAP_PIVOT:
+    if not suits_primal(runner):
         return False
     whole, outcome, rounds, nearest = Whole(runner), Outcome.PAUSED, 0, NEAREST
     while outcome in (Outcome.PAUSED, Outcome.DONE):
