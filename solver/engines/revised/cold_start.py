@@ -26,14 +26,14 @@ SMALL = 500
 # Each violated row is foreseen to take this many pivots more, at the price that they have had since
 # the second number's share of the work.
 PIVOTS_A_ROW, LATELY = 6, 0.6
-# Otherwise the simplex may do a share of the interior's estimate: the first while its violated rows
-# are falling, the last once they have long stood still, and in any other case the second.
-FALLING_SHARE, STEADY_SHARE, STAGNANT_SHARE = 1.5, 0.5, 0.15
+# Otherwise the simplex may do a share of the interior's estimate, by what its violated rows do:
+# they fall; are too few to tell by; stand still, but early on or at a low level; or stagnate.
+FALLING_SHARE, UNTOLD_SHARE, STEADY_SHARE, STAGNANT_SHARE = 1.5, 0.9, 0.5, 0.15
 # They are falling if they are under this share of the most that it has had since it had done the
 # second number's share of its work.
 GAIN, WINDOW = 0.75, 1 / 3
-# To stand still under this share of its steps is no bad sign: it is how networks are solved.
-FEW_VIOLATED = 0.2
+# As shares of its steps: too few, as in the primal method, and a low level, as on a network.
+TOO_FEW, LOW_LEVEL = 0.02, 0.2
 # It must have done this many times what a plan costs before that is made.
 PLANNING = 2.0
 
@@ -80,11 +80,9 @@ class _Attempt:
     def consider(self, violated: int, steps: int, steps_left: float) -> None:
         """Change over if the simplex has had its share. If that fails, it goes on undisturbed."""
         work = self._run.work - self._work_before
-        is_falling, left = self._is_falling(work, violated), violated * self._price(work, steps)
+        share, left = self._share(work, violated, steps), violated * self._price(work, steps)
         if work < LEAST_WORK or work + PIVOTS_A_ROW * left < QUICK_WORK or steps_left < 1:
             return
-        is_steady = work < QUICK_WORK or violated < FEW_VIOLATED * steps
-        share = FALLING_SHARE if is_falling else STEADY_SHARE if is_steady else STAGNANT_SHARE
         affordable = work / share + (0.0 if work < QUICK_WORK else left)
         start = self._start
         if not self._has_room:
@@ -98,6 +96,14 @@ class _Attempt:
             self._basis = start.find_basis()
             if self._basis is not None:
                 raise _BasisFoundError
+
+    def _share(self, work: float, violated: int, steps: int) -> float:
+        is_falling = self._is_falling(work, violated)
+        if violated < TOO_FEW * steps:
+            return UNTOLD_SHARE
+        if is_falling:
+            return FALLING_SHARE
+        return STEADY_SHARE if work < QUICK_WORK or violated < LOW_LEVEL * steps else STAGNANT_SHARE
 
     def _is_falling(self, work: float, violated: int) -> bool:
         peaks = self._peaks

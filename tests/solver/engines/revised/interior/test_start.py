@@ -146,7 +146,7 @@ def test_where_the_interior_finds_nothing_the_simplex_goes_on_undisturbed(monkey
     monkeypatch.setattr(cold_start, "QUICK_WORK", 0)
     monkeypatch.setattr(cold_start, "LEAST_WORK", 0)
     model = public_model("cplex1", "infeasible")
-    for share in ("FALLING_SHARE", "STEADY_SHARE"):
+    for share in ("FALLING_SHARE", "UNTOLD_SHARE", "STEADY_SHARE"):
         monkeypatch.setattr(cold_start, share, 0.01)
     result, log = logged(model, Watcher())
     assert log.interior
