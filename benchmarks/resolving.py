@@ -8,7 +8,7 @@ answer. A run of under a second is made three times, and the best counts. A solv
 two steps a row. Where the two disagree, as when only we stop, HiGHS is asked again from scratch.
 
 job: pds-20 with one changed side on a service, as a job with changes and sent anew as its file.
-Each is timed by the clock, from sending to having the result's bytes. The best of three counts.
+Each is timed by the clock, from sending to having the result's bytes. The best of five counts.
 """
 
 import argparse
@@ -218,10 +218,10 @@ def jobs(seed: int) -> int:
             "anew": {"data": whole},
             "changed": {"json": {"base": {"job": base["id"]}, "changes": changes}},
         }
-        runs = {
-            kind: min((timed(**request) for _ in range(3)), key=lambda run: run[0])
-            for kind, request in requests_by_kind.items()
-        }
+        # In turns, so that a change in the machine's load falls on both.
+        rounds = [[timed(**request) for request in requests_by_kind.values()] for _ in range(5)]
+        best = (min(tries, key=itemgetter(0)) for tries in zip(*rounds, strict=True))
+        runs = dict(zip(requests_by_kind, best, strict=True))
     for kind, (seconds, job) in runs.items():
         print(f"{kind:8}{seconds:6.2f} s  {job['summary']}")
     print(f"A job with changes takes {runs['changed'][0] / runs['anew'][0]:.2f} of the time")

@@ -6,6 +6,7 @@ import resource
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from solver.core.memory import keep_freed_memory
 from solver.core.model import Model
 from worker.settings import Settings
 from worker.store import HistoryChangedError, Job, JobGoneError, Store
@@ -80,6 +81,7 @@ def child_context(settings: Settings) -> ComputeContext:
     if settings.job_memory:
         with contextlib.suppress(ValueError, OSError):
             resource.setrlimit(resource.RLIMIT_DATA, (settings.job_memory, settings.job_memory))
+    keep_freed_memory()
     # Loaded now, so that the first request does not wait for them.
     for module in _PRELOADED:
         importlib.import_module(module)

@@ -26,7 +26,7 @@ def spare_memory() -> float:
 
 
 def keep_freed_memory() -> None:
-    """Have glibc keep some memory for the next job: fresh pages cost a short one a fifth more."""
+    """Have glibc keep some memory for the next task: fresh pages cost a short one a fifth more."""
     if platform.libc_ver()[0] == "glibc":
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(_M_MMAP_THRESHOLD, 32 << 20)
