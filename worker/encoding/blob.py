@@ -11,6 +11,8 @@ FORMAT_VERSION = 1
 
 # Below this many bytes, compressing costs more time than it saves in Redis.
 _COMPRESS_FROM = 1024
+# From this many, a second thread is worth starting: a client is usually waiting.
+_TWO_THREADS_FROM = 4 << 20
 
 
 class _Codec(IntEnum):
@@ -35,7 +37,8 @@ class NewerFormatError(Exception):
 def seal(payload: bytes) -> bytes:
     if len(payload) < _COMPRESS_FROM:
         return bytes((FORMAT_VERSION, _Codec.PLAIN)) + payload
-    return bytes((FORMAT_VERSION, _Codec.ZSTANDARD)) + zstandard.compress(payload, level=1)
+    compressor = zstandard.ZstdCompressor(level=1, threads=2 * (len(payload) >= _TWO_THREADS_FROM))
+    return bytes((FORMAT_VERSION, _Codec.ZSTANDARD)) + compressor.compress(payload)
 
 
 def unseal(blob: bytes) -> bytes:
