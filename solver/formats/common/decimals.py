@@ -38,8 +38,8 @@ class Decimals:
 
     @staticmethod
     def of(values: Sequence[float]) -> "Decimals":
-        doubles, kinds = np.fromiter(values, np.float64, len(values)), set(map(type, values))
-        if kinds.isdisjoint(_TAGS):
+        doubles = np.fromiter(values, np.float64, len(values))
+        if _TAGS.keys().isdisjoint(map(type, values)):
             return Decimals(doubles, np.zeros(len(values), np.int32), [])
         tags = np.fromiter(map(_TAGS.get, map(type, values), repeat(0)), np.int32, len(values))
         places = np.flatnonzero(tags == _OTHER)

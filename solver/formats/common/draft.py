@@ -244,8 +244,11 @@ class Draft:
         self.check_count("nonzeros", len(self.entry_rows))
         values = self.all_entry_values()
         height = max(len(self.row_names), 1)
-        keys = _longs(self.entry_columns) * height + _longs(self.entry_rows)
-        order = np.argsort(keys, kind="stable")
+        rows, columns = _longs(self.entry_rows), _longs(self.entry_columns)
+        keys = columns * height + rows
+        # Entries that came row by row need only their columns sorted, and 16 bits sort by radix.
+        by_radix = len(self.cost) <= 2**16 and (rows[1:] >= rows[:-1]).all()
+        order = np.argsort(columns.astype(np.uint16) if by_radix else keys, kind="stable")
         keys = keys[order]
         repeats = (keys[1:] == keys[:-1]).nonzero()[0]
         for earlier, later in zip(

@@ -70,7 +70,7 @@ class _Pace:
 
     def note(self, start: int, taken: int) -> None:
         self.stopped = 0 < taken < 0.75 * self.window
-        self.window = min(max(3 * taken, LEAST_WINDOW), MOST_WINDOW)
+        self.window = min(max(8 * taken, LEAST_WINDOW), MOST_WINDOW)
         if taken > LEAST_WINDOW // 8:
             self.pause = LEAST_WINDOW // 8
         else:
