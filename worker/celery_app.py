@@ -12,6 +12,7 @@ import signal
 import sys
 from typing import Any
 
+import psutil
 from celery import Celery
 from celery.worker import state as worker_state
 from celery.worker.consumer import Consumer
@@ -29,8 +30,9 @@ logger = logging.getLogger(__name__)
 
 # Asks a process to exit once it is free.
 RETIRE = signal.SIGUSR1
-# A process that a job has grown by this much is replaced, which returns the memory to the system.
-_RETIRE_GROWTH = 128 << 20
+# A process that jobs have left larger by an eighth of the memory cap, within these bounds, is
+# replaced, which returns the memory to the system. A fresh one is slower on its first large job.
+_KEPT_SHARE, _LEAST_KEPT, _MOST_KEPT = 1 / 8, 128 << 20, 256 << 20
 
 
 def import_ahead() -> None:
@@ -65,7 +67,8 @@ def create_app(redis_url: str) -> Celery:
 def consume(settings: Settings, kind: SlotKind, slot_state: SlotState) -> None:
     """Solve the jobs for a slot of this kind, one at a time, until asked to retire."""
     app, store = create_app(settings.redis_url), WorkStore(settings)
-    first_peak = _peak_memory()
+    process, kept = psutil.Process(), max(_KEPT_SHARE * settings.job_memory, _LEAST_KEPT)
+    most_memory = process.memory_info().rss + min(kept, _MOST_KEPT)
 
     @app.task(name=TASK_NAME, shared=False)
     def solve(job_id: str) -> None:
@@ -77,7 +80,8 @@ def consume(settings: Settings, kind: SlotKind, slot_state: SlotState) -> None:
             # Celery would carry on, and the job be left running with nobody at it.
             logger.exception("the job could not be ended", extra={"job": job_id})
             os._exit(1)
-        if _peak_memory() - first_peak > _RETIRE_GROWTH:
+        # The peak is the quicker to ask for.
+        if _peak_memory() > most_memory and process.memory_info().rss > most_memory:
             os._exit(0)
 
     signal.signal(RETIRE, _retire)
