@@ -4,7 +4,7 @@ It cleans up after the dual method's shifted costs, takes a warm start that is s
 solves from the slacks those problems that suit it. `kernels.primal` has the iteration.
 
 Phase 1 minimises the sum of violations: each value that is out of bounds gets a cost that pulls it
-back, and may go no further than the bound that it violates. See Maros (2003).
+back, and may go no further than the bound that it violates.
 """
 
 from solver.engines.revised.kernel_runner import KernelRunner

@@ -13,6 +13,7 @@ from solver.engines.revised.precompile import load_engine
 from solver.formats.submission import read_submission
 from solver.history.history import History
 from solver.solve import solve
+from tests.public_models import entry
 from tests.stack import (
     ENGINE_TIMEOUT,
     RedisServer,
@@ -279,3 +280,15 @@ def compilers(worker):
         for child in worker.process.children()
         if "solver.engines.revised.precompile" in child.cmdline()
     ]
+
+
+def test_a_process_that_has_given_back_a_large_jobs_memory_takes_the_next():
+    submission = read_submission(entry("large", "pds-20").path.read_bytes(), {})
+    with running() as bench:
+        bench.wait_for_engine()
+        processes = set()
+        for _ in range(2):
+            job = ended(bench.store, bench.store.accept(OWNER, prepare(submission, bench.settings)))
+            assert job.outcome == "optimal"
+            processes.add(bench.process_of(job).pid)
+        assert len(processes) == 1
