@@ -63,7 +63,7 @@ class _Server(BaseApplication):  # type: ignore[misc]
     def load(self) -> Any:
         # Runs after the fork, when gevent has patched what the store and the pool block on.
         from service.api.app import create_app
-        from solver.core.memory import keep_freed_memory
+        from worker.processes import keep_freed_memory
         from worker.store import SetUpError, UnavailableError
         from worker.store.inspection import require_usable
 

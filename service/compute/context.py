@@ -6,8 +6,8 @@ import resource
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from solver.core.memory import keep_freed_memory
 from solver.core.model import Model
+from worker.processes import keep_freed_memory
 from worker.settings import Settings
 from worker.store import HistoryChangedError, Job, JobGoneError, Store
 

@@ -34,7 +34,7 @@ def printed_number(value: float) -> Rational:
 
 
 class PrintedNumbers(Mapping[int, Rational]):
-    """A part of `Model.written`: `values` printed at `places`, and `others` as they are."""
+    """A part of `Model.written`: `doubles` printed at `places`, and `others` as they are."""
 
     def __init__(self, places: Longs, doubles: Floats, others: Mapping[int, Rational]) -> None:
         self.places, self.doubles, self.others = places, doubles, others

@@ -3,15 +3,28 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 from solver.core.answer import Answer, Status, basis_words
 from solver.core.methods import Method
 from solver.core.model import Model
-from solver.core.numbers import Number, Vector
+from solver.core.numbers import Codes, Number, Vector
 
 Side = Literal["lower", "upper"]
 StartUsed = Literal["slack", "interior", "warm"]
+# Makes the map from names to values.
+ByName = Callable[[Sequence[str], list[Any]], Any]
+
+
+def as_dict(names: Sequence[str], values: list[Any]) -> dict[str, Any]:
+    return dict(zip(names, values, strict=True))
+
+
+def named_basis(model: Model, codes: Codes, by_name: ByName = as_dict) -> dict[str, Any]:
+    return {
+        "variables": by_name(model.variable_names, basis_words(codes[: model.columns])),
+        "constraints": by_name(model.constraint_names, basis_words(codes[model.columns :])),
+    }
 
 
 @dataclass(frozen=True)
@@ -149,14 +162,7 @@ class Result:
     @cached_property
     def basis(self) -> dict[str, dict[str, str]] | None:
         """The final basis, in the form that `Options.warm_start` takes."""
-        if self.answer.basis is None:
-            return None
-        words = basis_words(self.answer.basis)
-        columns = self.model.columns
-        return {
-            "variables": dict(zip(self.model.variable_names, words[:columns], strict=True)),
-            "constraints": dict(zip(self.model.constraint_names, words[columns:], strict=True)),
-        }
+        return None if self.answer.basis is None else named_basis(self.model, self.answer.basis)
 
     def _by_variable(self, values: Vector | None) -> Named | None:
         return None if values is None else Named(self.model.variable_names, values)

@@ -38,8 +38,7 @@ def needless_swamping_bounds(model: Model, answer: Answer) -> Mask | None:
     """The bounds whose terms swamp a row's side, if the answer rests on one that has no price."""
     if answer.variables is None or answer.basis is None or not model.nonzeros:
         return None
-    resting = (answer.basis == LOWER) | (answer.basis == UPPER)
-    candidates = resting[: model.columns] & (answer.variables != 0)
+    candidates = resting_bounds(answer.basis[: model.columns]) & (answer.variables != 0)
     if answer.status is Status.OPTIMAL:
         candidates &= answer.reduced_costs == 0
     if not candidates.any():
@@ -54,8 +53,7 @@ def needless_swamping_bounds(model: Model, answer: Answer) -> Mask | None:
     np.maximum.at(weights, np.arange(model.columns).repeat(np.diff(model.start)), shares)
     outwards = _outwards(model)
     swamping: Mask = np.where(outwards < np.inf, outwards, 0.0) * weights >= SWAMPING
-    rested_on = np.logical_or(*(swamping & resting_bounds(answer.basis))[:, : model.columns])
-    return swamping if (rested_on & candidates).any() else None
+    return swamping if (swamping[:, : model.columns] & candidates).any() else None
 
 
 def resting_bounds(codes: Codes) -> Mask:

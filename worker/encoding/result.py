@@ -8,8 +8,8 @@ import msgspec
 import numpy as np
 
 from solver.core.numbers import Codes
-from solver.core.result import Result
-from solver.formats.results.document import as_dict, result_document
+from solver.core.result import Result, as_dict
+from solver.formats.results.document import result_document
 from worker.encoding.blob import seal, unseal
 
 _SUMMARY = ("status", "objective", "method", "iterations", "seconds")

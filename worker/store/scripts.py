@@ -59,11 +59,11 @@ def script(name: str, given_memory: int) -> Script:
 
 def _used_by(own: str, shared: str) -> str:
     """Leave out the functions that are never called: Redis would make each anew on every run."""
-    kept = ""
+    kept, own = "", _COMMENT.sub("", own)
     # Lua sees a local only below its definition, so one pass from the end finds every caller.
     for statement in reversed(_STATEMENT.split(_COMMENT.sub("", shared))):
         function = _FUNCTION.match(statement)
-        if not function or re.search(rf"\b{function[1]}\b", kept + _COMMENT.sub("", own)):
+        if not function or re.search(rf"\b{function[1]}\b", kept + own):
             kept = statement + kept
     return kept
 

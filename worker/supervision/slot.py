@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import psutil
 
-from solver.core.memory import cap_growth, keep_freed_memory
+from solver.core.memory import cap_growth
 from worker.celery_app import RETIRE, consume
-from worker.processes import describe_exit
+from worker.processes import describe_exit, keep_freed_memory
 from worker.settings import Settings
 from worker.store.keys import SlotKind
 from worker.store.work import Attempt, Heartbeat

@@ -139,9 +139,7 @@ class Draft:
         self.entry_blocks.append(values)
 
     def all_entry_values(self) -> Decimals:
-        if self.entry_values or not self.entry_blocks:
-            return Decimals.joined([*self.entry_blocks, Decimals.of(self.entry_values)])
-        return Decimals.joined(self.entry_blocks)
+        return Decimals.joined([*self.entry_blocks, Decimals.of(self.entry_values)])
 
     def add_costs(self, columns: Iterable[int], values: Iterable[float]) -> bool:
         """Tell whether any was added to a cost that was there."""

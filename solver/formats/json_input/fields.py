@@ -22,6 +22,7 @@ from solver.formats.json_input.parsing import BadNumber, pointer_to
 LIMITS = ContextVar("limits", default=DEFAULT_LIMITS)
 # A client mends a few faults at a time, and a large model may have a million.
 MOST_FAULTS = 20
+# From this many numbers on, those in strings are read in bulk.
 _MANY = 16
 STRING = {"type": "string"}
 NUMBER = {"type": ["number", "string"]}

@@ -1,25 +1,18 @@
 """A result as the JSON values of the API."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from solver.core.answer import LOWER, UPPER, basis_words
+from solver.core.answer import LOWER, UPPER
 from solver.core.errors import NotAvailableError
 from solver.core.numbers import Vector, exact_vector, to_json
-from solver.core.result import Conflict, Optimum, Result, Sensitivity
+from solver.core.result import ByName, Conflict, Optimum, Result, Sensitivity, as_dict, named_basis
 
 NO_EXACT_VALUES = (
     'This result has no exact values. Solve with "exact": true or with "method": "tableau".'
 )
-
-# Makes the map from names to values.
-ByName = Callable[[Sequence[str], list[Any]], Any]
-
-
-def as_dict(names: Sequence[str], values: list[Any]) -> dict[str, Any]:
-    return dict(zip(names, values, strict=True))
 
 
 def result_document(
@@ -53,12 +46,7 @@ def result_document(
         document["slacks"] = by_name(model.constraint_names, _quantities(_slacks(result), exact))
         document["optimum"] = _optimum(result, result.optimum, exact)
     if answer.basis is not None:
-        document["basis"] = {
-            "variables": by_name(model.variable_names, basis_words(answer.basis[: model.columns])),
-            "constraints": by_name(
-                model.constraint_names, basis_words(answer.basis[model.columns :])
-            ),
-        }
+        document["basis"] = named_basis(model, answer.basis, by_name)
     if answer.crossed_variables or answer.crossed_constraints:
         document["crossed_bounds"] = {
             "variables": [model.variable_names[j] for j in answer.crossed_variables],
