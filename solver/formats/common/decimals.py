@@ -9,8 +9,9 @@ from typing import Any, cast
 
 import msgspec
 import numpy as np
+from gmpy2 import mpq
 
-from solver.core.numbers import Floats, Indices, Mask, Number, Rational
+from solver.core.numbers import Floats, Indices, Mask, Number, Rational, as_written
 from solver.core.printed import PrintedNumbers, judge_digits
 from solver.formats.common.numerals import (
     SAFE_DIGITS,
@@ -115,7 +116,8 @@ def read_decimals(listed: bytes, count: int, numerals: Numerals) -> Decimals:
     doubles = _doubles(listed, count)
     numbers, sizes = Decimals(doubles, np.zeros(count, np.int32), []), np.abs(doubles)
     least, beyond = magnitude_range(numerals.limits)
-    is_settled = (least <= sizes) & (sizes < beyond) & (lengths <= numerals.limits.digits)
+    is_plain = (least <= sizes) & (sizes < beyond) & (lengths <= numerals.limits.digits)
+    is_settled = is_plain.copy()
     if len(long := np.flatnonzero(is_settled & (lengths > SAFE_DIGITS))):
         # Digits too many for a whole number are read as the largest, which is judged as neither.
         digits = np.fromstring(_digits(listed), np.int64, sep=",")[long]
@@ -124,11 +126,18 @@ def read_decimals(listed: bytes, count: int, numerals: Numerals) -> Decimals:
         is_shortest, is_printed = judge_digits(digits[unsafe], doubles[long])
         numbers.tags[long], is_settled[long] = _PRINTED * is_printed, is_shortest | is_printed
     rest = np.flatnonzero(~is_settled)
-    for at, end, length in zip(
-        *(each.tolist() for each in (rest, ends[rest], lengths[rest])), strict=True
+    for at, end, length, plain in zip(
+        *(each.tolist() for each in (rest, ends[rest], lengths[rest], is_plain[rest])), strict=True
     ):
-        numbers[at] = numerals[listed[end - length : end].decode()]
+        text = listed[end - length : end].decode()
+        numbers[at] = _long_decimal(text) if plain else numerals[text]
     return numbers
+
+
+def _long_decimal(text: str) -> float:
+    """One known to be within the limits. GMP takes neither "+5" nor "-.5"."""
+    value, number = float(text), mpq(text.lstrip("+").replace("-.", "-0."))
+    return value if number == as_written(value) else Written.of(value, number)
 
 
 def _doubles(listed: bytes, count: int) -> Floats:
